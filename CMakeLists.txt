@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.25)
+project(arbiterd VERSION 0.1.0 LANGUAGES CXX)
+
+option(ARBITERD_WERROR "Treat compiler warnings as errors" OFF)
+option(ARBITERD_TESTS "Build the tests" ON)
+option(ARBITERD_BENCH "Define the benchmark programs (target `benchmarks`)" ON)
+
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+include(cmake/folders.cmake)
+
+# The layers. A folder may include only itself and what it names here.
+arbiterd_folder(engine/diagnostics PUBLIC fmt::fmt PRIVATE PkgConfig::utf8proc)
+arbiterd_folder(engine/codec USES engine/diagnostics PRIVATE Boost::json PkgConfig::utf8proc)
+arbiterd_folder(engine/crypto USES engine/codec PRIVATE OpenSSL::Crypto PkgConfig::sodium)
+arbiterd_folder(engine/state USES engine/crypto)
+arbiterd_folder(engine/consensus USES engine/crypto)
+arbiterd_folder(engine/kappa USES engine/state engine/consensus)
+arbiterd_folder(engine/ledger USES engine/kappa)
+arbiterd_folder(host USES engine/ledger PRIVATE PkgConfig::sodium)
+arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
+add_subdirectory(proto)
+arbiterd_folder(daemon USES storage host PROGRAM arbiterd
+  PRIVATE arbiterd_proto arbiterd_reflection Boost::headers CLI11::CLI11 spdlog::spdlog
+          tomlplusplus::tomlplusplus)
+arbiterd_folder(cli/input USES host)
+arbiterd_folder(cli USES cli/input PROGRAM arbiter PRIVATE arbiterd_proto CLI11::CLI11)
+
+if(ARBITERD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,180 @@
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include <boost/json/basic_parser_impl.hpp>
+
+#include "engine/codec/json.h"
+#include "engine/codec/text.h"
+#include "engine/diagnostics/diagnostic.h"
+
+namespace arbiter::codec {
+namespace {
+
+namespace json = boost::json;
+
+/// Builds a Value from Boost.JSON's events, which carry each number's own text.
+class Builder {
+ public:
+  // NOLINTBEGIN(readability-identifier-naming): Boost.JSON looks these names up.
+  static constexpr size_t max_object_size = std::numeric_limits<size_t>::max();
+  static constexpr size_t max_array_size = max_object_size;
+  static constexpr size_t max_key_size = max_object_size;
+  static constexpr size_t max_string_size = max_object_size;
+  // NOLINTEND(readability-identifier-naming)
+
+  Value take_result() { return std::move(items_.back().second); }
+  const std::string& refusal() const { return refusal_; }
+
+  static bool on_document_begin(json::error_code&) { return true; }
+  static bool on_document_end(json::error_code&) { return true; }
+  static bool on_comment_part(json::string_view, json::error_code&) { return true; }
+  static bool on_comment(json::string_view, json::error_code&) { return true; }
+
+  bool on_array_begin(json::error_code&) { return add({}); }
+  bool on_object_begin(json::error_code&) { return add({}); }
+
+  bool on_array_end(size_t count, json::error_code&) {
+    List list;
+    list.reserve(count);
+    for (size_t i = items_.size() - count; i < items_.size(); ++i) {
+      list.push_back(std::move(items_[i].second));
+    }
+    return close(count, std::move(list));
+  }
+
+  bool on_object_end(size_t count, json::error_code& code) {
+    std::vector<Map::Field> fields(
+        std::make_move_iterator(items_.end() - static_cast<ptrdiff_t>(count)),
+        std::make_move_iterator(items_.end()));
+    std::sort(fields.begin(), fields.end(),
+              [](const auto& a, const auto& b) { return key_less(a.first, b.first); });
+    const auto repeat =
+        std::adjacent_find(fields.begin(), fields.end(),
+                           [](const auto& a, const auto& b) { return a.first == b.first; });
+    if (repeat != fields.end()) {
+      return refuse(code, fmt::format("the key {} appears twice in the object that ends here",
+                                      diagnostics::quote(repeat->first)));
+    }
+    return close(count, Map::from_sorted(std::move(fields)));
+  }
+
+  bool on_key_part(json::string_view part, size_t, json::error_code&) { return hold(part); }
+  bool on_string_part(json::string_view part, size_t, json::error_code&) { return hold(part); }
+  bool on_number_part(json::string_view part, json::error_code&) { return hold(part); }
+
+  bool on_key(json::string_view last, size_t, json::error_code& code) {
+    return finish_text(last, key_, code);
+  }
+
+  bool on_string(json::string_view last, size_t, json::error_code& code) {
+    std::string text;
+    return finish_text(last, text, code) && add(std::move(text));
+  }
+
+  bool on_int64(int64_t, json::string_view last, json::error_code& code) {
+    return add_number(last, code);
+  }
+  bool on_uint64(uint64_t, json::string_view last, json::error_code& code) {
+    return add_number(last, code);
+  }
+  bool on_double(double, json::string_view last, json::error_code& code) {
+    return add_number(last, code);
+  }
+  bool on_bool(bool flag, json::error_code&) { return add(flag); }
+  bool on_null(json::error_code&) { return add({}); }
+
+ private:
+  bool hold(json::string_view part) {
+    held_.append(part.data(), part.size());
+    return true;
+  }
+
+  bool finish_text(json::string_view last, std::string& text, json::error_code& code) {
+    hold(last);
+    if (find_invalid_utf8(held_)) return refuse(code, "this string is not valid Unicode");
+    text = to_nfc(held_);
+    held_.clear();
+    return true;
+  }
+
+  bool add_number(json::string_view last, json::error_code& code) {
+    hold(last);
+    std::optional<Value> number = Value::from_number(held_);
+    if (!number) {
+      return refuse(code, held_.size() > kMaxNumberBytes
+                              ? fmt::format("a number may have {} characters", kMaxNumberBytes)
+                              : fmt::format("{} is not a number", diagnostics::quote(held_)));
+    }
+    held_.clear();
+    return add(std::move(*number));
+  }
+
+  bool add(Value value) {
+    items_.emplace_back(std::exchange(key_, {}), std::move(value));
+    return true;
+  }
+
+  /// Replaces the members with their container, in the place that was kept for it.
+  bool close(size_t count, Value container) {
+    items_.resize(items_.size() - count);
+    items_.back().second = std::move(container);
+    return true;
+  }
+
+  bool refuse(json::error_code& code, std::string message) {
+    refusal_ = std::move(message);
+    code = json::error::syntax;
+    return false;
+  }
+
+  std::vector<Map::Field> items_;
+  std::string key_;
+  std::string held_;
+  std::string refusal_;
+};
+
+std::string describe(const json::error_code& code, std::string_view rest, size_t max_nesting) {
+  if (code == json::error::too_deep) {
+    return fmt::format("lists and objects may nest {} deep", max_nesting);
+  }
+  if (code == json::error::incomplete || rest.empty()) return "the JSON ends too early";
+  const std::string near =
+      diagnostics::quote(rest.substr(0, std::min<size_t>(rest.find('\n'), 20)));
+  if (code == json::error::syntax) return fmt::format("not valid JSON at {}", near);
+  return fmt::format("not valid JSON at {}: {}", near, code.message());
+}
+
+}  // namespace
+
+Error JsonError::located(std::string_view text) const {
+  const diagnostics::Position position = diagnostics::position_of(text, offset);
+  return invalid("line {}, column {}: {}", position.line, position.column, message);
+}
+
+Result<Value, JsonError> take_json(std::string_view& text, size_t max_nesting) {
+  json::parse_options options;
+  options.max_depth = max_nesting;
+  json::basic_parser<Builder> parser(options);
+  json::error_code code;
+  const size_t used = std::min(
+      parser.write_some(false, text.empty() ? "" : text.data(), text.size(), code), text.size());
+  if (code) {
+    const std::string& refusal = parser.handler().refusal();
+    return JsonError{refusal.empty() ? describe(code, text.substr(used), max_nesting) : refusal,
+                     used};
+  }
+  text.remove_prefix(used);
+  return parser.handler().take_result();
+}
+
+Result<Value, JsonError> parse_json(std::string_view text, size_t max_nesting) {
+  std::string_view rest = text;
+  auto value = take_json(rest, max_nesting);
+  if (value && !rest.empty()) {
+    return JsonError{"more follows the JSON value", text.size() - rest.size()};
+  }
+  return value;
+}
+
+}  // namespace arbiter::codec

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "engine/state/view.h"
+
+namespace arbiter::state {
+
+/// A whole state in memory, for offline runs.
+class MemoryState final : public View {
+ public:
+  std::optional<std::string> get(std::string_view key) const override;
+  std::vector<Item> scan(std::string_view from, std::string_view to, size_t limit) const override;
+
+  void apply(const Diff& diff);
+
+  const std::map<std::string, std::string, std::less<>>& items() const { return items_; }
+
+ private:
+  std::map<std::string, std::string, std::less<>> items_;
+};
+
+}  // namespace arbiter::state

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "engine/crypto/sha256.h"
+#include "engine/state/view.h"
+
+namespace arbiter::state {
+
+/// Where a tree finds the pages that it gave out earlier. Throws when its medium fails.
+class PageSource {
+ public:
+  virtual ~PageSource() = default;
+  virtual std::optional<std::string> load_page(std::string_view page_id) const = 0;
+};
+
+/// The sparse Merkle tree over the state, hashed as ICS-23's SmtSpec says. It is kept in pages of
+/// several levels, which are loaded on demand and cached. Not thread-safe.
+class Tree {
+ public:
+  /// `pages` must outlive the tree. An empty source is the empty tree, whose root is all zeros.
+  explicit Tree(const PageSource& pages);
+  ~Tree();
+
+  /// Hashes each changed node once, however many of the keys lie below it.
+  void apply(const Diff& diff);
+  crypto::Hash root() const;
+
+  /// An encoded ICS-23 CommitmentProof of the key's presence or absence. `values` must hold the
+  /// state that the tree is over, which must not be empty.
+  std::string prove(std::string_view key, const View& values);
+
+  /// The pages changed since the last call, by page id. They must be in the source before the
+  /// next `trim`.
+  Diff take_changed_pages();
+
+  size_t cached_bytes() const;
+  /// Drops unchanged pages, deepest first, until about `budget_bytes` remain.
+  void trim(size_t budget_bytes);
+
+ private:
+  class Pages;
+  std::unique_ptr<Pages> pages_;
+};
+
+}  // namespace arbiter::state

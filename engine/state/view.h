@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace arbiter::state {
+
+using Item = std::pair<std::string, std::string>;
+
+/// New values by key, in key order. A key without a value is erased.
+using Diff = std::map<std::string, std::optional<std::string>, std::less<>>;
+
+/// The state that a round reads: byte keys and byte values, neither ever empty. A view whose medium
+/// fails throws; the engine lets that pass, so a failed read is never taken for an absent key.
+class View {
+ public:
+  virtual ~View() = default;
+
+  virtual std::optional<std::string> get(std::string_view key) const = 0;
+
+  /// The first `limit` items with `from <= key < to`, in byte order.
+  virtual std::vector<Item> scan(std::string_view from, std::string_view to,
+                                 size_t limit) const = 0;
+};
+
+/// `scan` of `base` as if `changes` had been applied to it.
+std::vector<Item> scan_through(const Diff& changes, const View& base, std::string_view from,
+                               std::string_view to, size_t limit);
+
+}  // namespace arbiter::state
