@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -44,6 +45,8 @@ class LogSegment {
   };
 
   std::vector<Level> levels_;
+  /// By level: the root over the leaves that follow its last perfect subtree, if any do.
+  std::vector<std::optional<Hash>> edges_;
   LogFrontier after_;
   Hash root_;
 };

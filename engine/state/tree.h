@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -18,15 +19,23 @@ class PageSource {
   virtual std::optional<std::string> load_page(std::string_view page_id) const = 0;
 };
 
+/// A page is missing, damaged or out of date, or the values are not the ones that the tree is over.
+class CorruptTree : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 /// The sparse Merkle tree over the state, hashed as ICS-23's SmtSpec says. It is kept in pages of
-/// several levels, which are loaded on demand and cached. Not thread-safe.
+/// several levels, which are loaded on demand and cached. Each is checked against the hash above
+/// it, and a bad one throws CorruptTree. Not thread-safe.
 class Tree {
  public:
   /// `pages` must outlive the tree. An empty source is the empty tree, whose root is all zeros.
   explicit Tree(const PageSource& pages);
   ~Tree();
 
-  /// Hashes each changed node once, however many of the keys lie below it.
+  /// Hashes each changed node once, however many of the keys lie below it. If it throws, the
+  /// tree is half changed and every later use throws too: make a new one.
   void apply(const Diff& diff);
   crypto::Hash root() const;
 

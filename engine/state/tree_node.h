@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/crypto/sha256.h"
+
+/// The shape and the hashes of the state tree.
+namespace arbiter::state {
+
+inline constexpr unsigned kPathBits = 256;
+/// A subtree with no more leaves than this is held as a list: a bucket.
+inline constexpr uint64_t kBucketLeaves = 16;
+inline constexpr unsigned kBranchLevels = 4;
+
+/// A key's path is its SHA-256, read from the first byte's highest bit. A set bit goes right.
+inline bool goes_right(const crypto::Hash& path, unsigned depth) {
+  return (path.bytes[depth / 8] >> (7 - depth % 8) & 1) != 0;
+}
+
+crypto::Hash leaf_hash(const crypto::Hash& path, std::string_view value);
+
+struct Leaf {
+  crypto::Hash path;
+  crypto::Hash hash;
+  std::string key;  ///< An absence proof shows the keys of both neighbours.
+};
+
+/// Of leaves in path order that share `depth` bits, how many go left.
+size_t count_left(std::span<const Leaf> leaves, unsigned depth);
+crypto::Hash subtree_hash(std::span<const Leaf> leaves, unsigned depth);
+
+/// Where a node is: the first `depth` bits of `path`. The other bits are zero.
+struct Place {
+  crypto::Hash path;
+  unsigned depth = 0;
+
+  Place child(bool right) const;
+};
+
+/// The shape follows from the counts alone, so equal states have equal pages.
+struct Node {
+  crypto::Hash hash;
+  uint64_t count = 0;    ///< Of the leaves below.
+  bool changed = false;  ///< Since pages were last taken. Then so are all nodes above.
+  /// A bucket has leaves, in path order, and any other node children. Neither until loaded.
+  std::vector<Leaf> leaves;
+  std::unique_ptr<std::array<Node, 2>> children;
+
+  bool is_bucket() const { return count <= kBucketLeaves; }
+  bool is_loaded() const { return count == 0 || children != nullptr || !leaves.empty(); }
+  bool starts_page(unsigned depth) const {
+    return is_bucket() ? count > 0 : depth % kBranchLevels == 0;
+  }
+
+  Node& child(bool right) const { return (*children)[right ? 1 : 0]; }
+  /// Sets `count` and `hash` from the children's.
+  void sum_children();
+  /// The memory that this node and all loaded below it point to.
+  size_t held_bytes() const;
+};
+
+}  // namespace arbiter::state
