@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/codec/cbor.h"
+#include "engine/consensus/finality.h"
+#include "engine/consensus/vote.h"
+
+namespace arbiter::ledger {
+
+/// All that a round commits to. Round 0 holds the opening state and no entries.
+struct Header {
+  ForkId fork_id;
+  uint64_t round_id = 0;
+  crypto::Hash parent_root;  ///< Zeros in round 0.
+  int64_t time_ms = 0;
+  uint64_t ledger_size = 0;  ///< The entries of this round and all before it.
+  crypto::Hash ledger_root;
+  crypto::Hash state_root;
+  RuleVersion rule_version;
+  crypto::Hash arbiter_set;
+  crypto::Hash next_arbiter_set;
+
+  /// The RFC 6962 root over the fields. Takes 17 hashes.
+  crypto::Hash merkle_root() const;
+  consensus::Ballot ballot() const { return {fork_id, round_id, merkle_root(), rule_version}; }
+  consensus::RoundStamp stamp() const { return {round_id, time_ms}; }
+  bool operator==(const Header&) const = default;
+};
+
+/// A header with the votes that are known for it, in rising key order.
+struct SignedHeader {
+  Header header;
+  std::vector<consensus::Vote> votes;
+
+  bool operator==(const SignedHeader&) const = default;
+};
+
+void write_signed_header(codec::CborWriter& out, const SignedHeader& round);
+SignedHeader read_signed_header(codec::CborReader& in);
+
+void write_hashes(codec::CborWriter& out, const std::vector<crypto::Hash>& hashes);
+std::vector<crypto::Hash> read_hashes(codec::CborReader& in);
+
+}  // namespace arbiter::ledger

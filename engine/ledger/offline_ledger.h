@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+
+#include "engine/ledger/execution.h"
+#include "engine/state/memory_state.h"
+
+namespace arbiter::ledger {
+
+/// Decides as a network would, in memory and with no hashes or votes. Each request is a round.
+class OfflineLedger {
+ public:
+  struct Answer {
+    uint64_t index = 0;
+    uint64_t round_id = 0;
+    kappa::Decision outcome;
+    bool repeated = false;
+  };
+
+  /// `network` must outlive the ledger.
+  explicit OfflineLedger(const Network& network);
+
+  /// A time before the last one counts as the last one. Fails for an id that is in use.
+  Result<Answer> admit(Request request, int64_t time_ms);
+
+  const state::View& state() const { return state_; }
+  int64_t time_ms() const { return head_.time_ms; }
+
+ private:
+  const Network& network_;
+  Header head_;
+  state::MemoryState state_;
+  std::map<uint64_t, Answer> answers_with_ids_;
+};
+
+}  // namespace arbiter::ledger

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "engine/ledger/header.h"
+
+namespace arbiter::ledger {
+
+inline constexpr uint64_t kReceiptFormat = 1;
+
+/// An entry, with all that proves it to someone who holds the genesis.
+struct Receipt {
+  std::string entry;  ///< Encoded.
+  std::vector<crypto::Hash> inclusion_proof;
+  SignedHeader round;
+  std::optional<SignedHeader> later_round;  ///< Proves HARD or ABSOLUTE.
+};
+
+/// The end of a receipt, which the entries of a round share.
+std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader* later_round);
+
+std::string encode_receipt(std::string_view entry, std::span<const crypto::Hash> inclusion_proof,
+                           std::string_view encoded_rounds);
+
+/// Reads without believing: see Verifier.
+Result<Receipt> decode_receipt(std::string_view bytes);
+
+}  // namespace arbiter::ledger

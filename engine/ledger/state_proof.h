@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/kappa/query.h"
+#include "engine/ledger/header.h"
+#include "engine/state/tree.h"
+
+namespace arbiter::ledger {
+
+inline constexpr uint64_t kStateProofFormat = 1;
+
+struct ProvedKey {
+  std::string key;
+  std::string value;  ///< Empty when the key is absent.
+  std::string ics23;
+};
+
+/// An expression, with every key that it reads at a round's time, proved under that round.
+struct StateProof {
+  std::string expression;
+  std::vector<ProvedKey> reads;  ///< In key order.
+  SignedHeader round;
+};
+
+/// `state` and `tree` must be those of `round`, and `context` at its time. Fails when the
+/// expression does not load.
+Result<StateProof> prove_query(std::string_view expression, const kappa::Context& context,
+                               const SignedHeader& round, const state::View& state,
+                               state::Tree& tree);
+
+/// Checks each read under the round's state root, and evaluates on those alone. Fails when a read
+/// is missing or to spare. The votes are for the Verifier to check.
+Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const kappa::Context& context);
+
+std::string encode_state_proof(const StateProof& proof);
+Result<StateProof> decode_state_proof(std::string_view bytes);
+
+}  // namespace arbiter::ledger
