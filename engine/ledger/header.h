@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "engine/codec/cbor.h"
@@ -40,7 +41,7 @@ struct SignedHeader {
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round);
 SignedHeader read_signed_header(codec::CborReader& in);
 
-void write_hashes(codec::CborWriter& out, const std::vector<crypto::Hash>& hashes);
+void write_hashes(codec::CborWriter& out, std::span<const crypto::Hash> hashes);
 std::vector<crypto::Hash> read_hashes(codec::CborReader& in);
 
 }  // namespace arbiter::ledger

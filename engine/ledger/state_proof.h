@@ -11,6 +11,7 @@
 namespace arbiter::ledger {
 
 inline constexpr uint64_t kStateProofFormat = 1;
+inline constexpr size_t kMaxProvedKeys = 128;
 
 struct ProvedKey {
   std::string key;

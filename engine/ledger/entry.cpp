@@ -1,0 +1,65 @@
+#include "engine/ledger/entry.h"
+
+namespace arbiter::ledger {
+namespace {
+
+/// An entry starts with its kind, which fixes the layout of the rest.
+constexpr uint64_t kRequestEntry = 0;
+constexpr std::string_view kEmptyArray = "\x80";
+
+void write_outcome(codec::CborWriter& out, const kappa::Decision& outcome) {
+  out.array(5).text(name_of(outcome.reason)).text(outcome.rule).text(outcome.detail);
+  out.encoded(outcome.effects.empty() ? kEmptyArray : outcome.effects);
+  out.unsigned_integer(static_cast<uint64_t>(outcome.required_finality));
+}
+
+kappa::Decision read_outcome(codec::CborReader& in) {
+  kappa::Decision outcome;
+  in.array_of(5);
+  const std::string_view name = in.text();
+  const auto reason = name.empty() ? kappa::Reason::kNone : kappa::parse_reason(name);
+  if (!reason) in.fail("the reason is unknown");
+  outcome.reason = reason.value_or(kappa::Reason::kNone);
+  outcome.rule = in.text();
+  outcome.detail = in.text();
+  if (const std::string_view effects = in.encoded(2); effects != kEmptyArray) {
+    outcome.effects = effects;
+  }
+  const uint64_t level = in.unsigned_integer();
+  if (level < 1 || level > static_cast<uint64_t>(consensus::Finality::kAbsolute)) {
+    in.fail("the finality level is unknown");
+  }
+  outcome.required_finality = static_cast<consensus::Finality>(level);
+  return outcome;
+}
+
+}  // namespace
+
+std::string encode_entry(const Entry& entry) {
+  std::string bytes;
+  bytes.reserve(256);
+  codec::CborWriter out(bytes);
+  out.array(6).unsigned_integer(kRequestEntry).unsigned_integer(entry.index);
+  out.unsigned_integer(entry.round_id).integer(entry.time_ms);
+  write_request(out, entry.request);
+  write_outcome(out, entry.outcome);
+  return bytes;
+}
+
+Result<Entry> decode_entry(std::string_view bytes) {
+  codec::CborReader in(bytes);
+  in.array_of(6);
+  if (in.unsigned_integer() != kRequestEntry)
+    in.fail("this version does not know the entry's kind");
+  Entry entry{in.unsigned_integer(), in.unsigned_integer(), in.integer(), read_request(in),
+              read_outcome(in)};
+  ARBITER_TRY(in.finish());
+  return entry;
+}
+
+codec::Value effects_of(const kappa::Decision& outcome) {
+  if (outcome.effects.empty()) return codec::List();
+  return codec::CborReader(outcome.effects).value();
+}
+
+}  // namespace arbiter::ledger

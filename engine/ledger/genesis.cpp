@@ -1,0 +1,155 @@
+#include "engine/ledger/genesis.h"
+
+#include <algorithm>
+
+#include "engine/codec/fields.h"
+#include "engine/codec/json.h"
+#include "engine/codec/text.h"
+#include "engine/diagnostics/diagnostic.h"
+#include "engine/kappa/limits.h"
+
+namespace arbiter::ledger {
+namespace {
+
+using codec::FieldReader;
+using codec::Value;
+
+Result<Arbiter> read_arbiter(const Value& value, std::string path) {
+  FieldReader fields(value, std::move(path));
+  Arbiter arbiter{.name = fields.text("name").value_or("")};
+  fields.require("public_key");
+  const auto key = crypto::PublicKey::from_hex(fields.text("public_key").value_or(""));
+  if (!key || !crypto::is_valid(*key)) {
+    fields.fail("public_key", "expected an Ed25519 public key, as 64 lower-case hex digits");
+  }
+  ARBITER_TRY(fields.finish());
+  arbiter.public_key = *key;
+  return arbiter;
+}
+
+Result<std::vector<Arbiter>> read_arbiters(const codec::List& list) {
+  if (list.empty() || list.size() > kMaxArbiters) {
+    return invalid("arbiters: expected 1 to {}, but found {}", kMaxArbiters, list.size());
+  }
+  std::vector<Arbiter> arbiters;
+  for (const Value& item : list) {
+    const std::string path = fmt::format("arbiters[{}]", arbiters.size());
+    ARBITER_ASSIGN(Arbiter arbiter, read_arbiter(item, path));
+    for (const Arbiter& earlier : arbiters) {
+      if (earlier.public_key == arbiter.public_key) return invalid("{}: its key is repeated", path);
+      if (!arbiter.name.empty() && earlier.name == arbiter.name) {
+        return invalid("{}: its name is repeated", path);
+      }
+    }
+    arbiters.push_back(std::move(arbiter));
+  }
+  return arbiters;
+}
+
+Status read_decay(const Value& value, kappa::DecayRates& rates) {
+  FieldReader fields(value, "decay_bps");
+  rates.otherwise = fields.integer("default", 0, kappa::kWholeBps).value_or(rates.otherwise);
+  const codec::Map* domains = fields.map("domains");
+  ARBITER_TRY(fields.finish());
+  if (domains == nullptr) return {};
+  for (const auto& [domain, rate] : *domains) {
+    if (rate.integer() == nullptr || *rate.integer() < 0 || *rate.integer() > kappa::kWholeBps) {
+      return invalid("decay_bps.domains.{}: expected an integer from 0 to {}",
+                     diagnostics::printable(domain), kappa::kWholeBps);
+    }
+    rates.by_domain[domain] = *rate.integer();
+  }
+  return {};
+}
+
+void read_choice(FieldReader& fields, std::string_view name,
+                 std::initializer_list<std::string_view> choices, std::string& choice) {
+  choice = fields.text(name).value_or(choice);
+  if (std::find(choices.begin(), choices.end(), choice) != choices.end()) return;
+  std::string listed;
+  for (const std::string_view one : choices) listed.append(listed.empty() ? "" : ", ").append(one);
+  fields.fail(name, fmt::format("{} is not one of: {}", diagnostics::quote(choice), listed));
+}
+
+}  // namespace
+
+Value Genesis::to_value() const {
+  codec::List members;
+  for (const Arbiter& arbiter : arbiters) {
+    members.emplace_back(
+        codec::Map{{"name", arbiter.name}, {"public_key", arbiter.public_key.hex()}});
+  }
+  codec::Map domains;
+  for (const auto& [domain, rate] : decay.by_domain) domains.set(domain, rate);
+  // A JSON reader makes text NFC, and the fork id must not change on the way through a file.
+  return codec::Map{{"format", kGenesisFormat},
+                    {"name", codec::to_nfc(name)},
+                    {"time_ms", time_ms},
+                    {"arbiters", std::move(members)},
+                    {"callers", callers},
+                    {"rules", codec::to_nfc(rules)},
+                    {"mode", mode},
+                    {"epoch_ms", epoch_ms},
+                    {"dispute_window_ms", dispute_window_ms},
+                    {"request_id_ttl_ms", request_id_ttl_ms},
+                    {"decay_bps", codec::Map{{"default", decay.otherwise}, {"domains", domains}}},
+                    {"state", state}};
+}
+
+ForkId Genesis::fork_id() const {
+  return {crypto::sha256(codec::to_json(to_value())).bytes};
+}
+
+consensus::ArbiterSet Genesis::arbiter_set() const {
+  std::vector<crypto::PublicKey> keys;
+  for (const Arbiter& arbiter : arbiters) keys.push_back(arbiter.public_key);
+  return consensus::ArbiterSet(std::move(keys));
+}
+
+kappa::Context Genesis::context_at(int64_t now_ms) const {
+  return {mode, now_ms, std::max<int64_t>(now_ms - time_ms, 0) / epoch_ms, decay};
+}
+
+Result<Genesis> read_genesis(const Value& document) {
+  FieldReader fields(document);
+  // A later format has other fields, which must not hide the cause.
+  if (const auto format = fields.integer("format", 0, INT64_MAX); format > kGenesisFormat) {
+    return invalid("this genesis has format {}, and this version reads format {}", *format,
+                   kGenesisFormat);
+  }
+  fields.integer("format", kGenesisFormat, kGenesisFormat);
+  for (const auto* name : {"format", "time_ms", "arbiters", "rules"}) fields.require(name);
+
+  Genesis genesis;
+  const auto duration = [&](std::string_view name, int64_t min, int64_t& value) {
+    value = fields.integer(name, min, kMaxTimeMs).value_or(value);
+  };
+  genesis.name = fields.text("name").value_or("");
+  genesis.rules = fields.text("rules").value_or("");
+  read_choice(fields, "callers", {"vouched"}, genesis.callers);
+  read_choice(fields, "mode", {"normal", "readonly", "admin"}, genesis.mode);
+  duration("time_ms", 0, genesis.time_ms);
+  duration("epoch_ms", 1, genesis.epoch_ms);
+  duration("dispute_window_ms", 0, genesis.dispute_window_ms);
+  duration("request_id_ttl_ms", 1, genesis.request_id_ttl_ms);
+  if (const codec::Map* state = fields.map("state")) genesis.state = *state;
+  const codec::List* arbiters = fields.list("arbiters");
+  const Value* decay = fields.any("decay_bps");
+  ARBITER_TRY(fields.finish());
+
+  ARBITER_ASSIGN(genesis.arbiters, read_arbiters(*arbiters));
+  if (decay != nullptr) ARBITER_TRY(read_decay(*decay, genesis.decay));
+  return genesis;
+}
+
+Result<Genesis> complete_genesis(Value draft, const Genesis& founding) {
+  codec::Map* fields = draft.map();
+  if (fields == nullptr) return read_genesis(draft);
+  const Value defaults = founding.to_value();
+  for (const auto* name : {"format", "time_ms", "arbiters", "rules"}) {
+    if (fields->find(name) == nullptr) fields->set(name, *defaults.map()->find(name));
+  }
+  return read_genesis(draft);
+}
+
+}  // namespace arbiter::ledger

@@ -1,0 +1,64 @@
+#include "engine/ledger/header.h"
+
+#include <array>
+
+#include "engine/crypto/merkle_log.h"
+
+namespace arbiter::ledger {
+
+using crypto::Hash;
+
+Hash Header::merkle_root() const {
+  using codec::to_big_endian;
+  using crypto::hash_leaf;
+  const std::array leaves = {hash_leaf(fork_id.view()),
+                             hash_leaf(to_big_endian(round_id)),
+                             hash_leaf(parent_root.view()),
+                             hash_leaf(to_big_endian(time_ms)),
+                             hash_leaf(to_big_endian(ledger_size).append(ledger_root.view())),
+                             hash_leaf(state_root.view()),
+                             hash_leaf(rule_version.view()),
+                             hash_leaf(arbiter_set.view()),
+                             hash_leaf(next_arbiter_set.view())};
+  return crypto::log_root(leaves);
+}
+
+void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
+  const Header& header = round.header;
+  out.array(2).array(10).bytes(header.fork_id.view()).unsigned_integer(header.round_id);
+  out.bytes(header.parent_root.view()).integer(header.time_ms);
+  out.unsigned_integer(header.ledger_size).bytes(header.ledger_root.view());
+  out.bytes(header.state_root.view()).bytes(header.rule_version.view());
+  out.bytes(header.arbiter_set.view()).bytes(header.next_arbiter_set.view());
+  out.array(round.votes.size());
+  for (const consensus::Vote& vote : round.votes) {
+    out.array(2).bytes(vote.public_key.view()).bytes(vote.signature.view());
+  }
+}
+
+SignedHeader read_signed_header(codec::CborReader& in) {
+  in.array_of(2);
+  in.array_of(10);
+  SignedHeader round{{in.fixed<ForkId>(), in.unsigned_integer(), in.fixed<Hash>(), in.integer(),
+                      in.unsigned_integer(), in.fixed<Hash>(), in.fixed<Hash>(),
+                      in.fixed<RuleVersion>(), in.fixed<Hash>(), in.fixed<Hash>()}};
+  if (round.header.time_ms < 0) in.fail("the round's time is negative");
+  for (size_t left = in.array(); left > 0 && in.ok(); --left) {
+    in.array_of(2);
+    round.votes.push_back({in.fixed<crypto::PublicKey>(), in.fixed<crypto::Signature>()});
+  }
+  return round;
+}
+
+void write_hashes(codec::CborWriter& out, std::span<const Hash> hashes) {
+  out.array(hashes.size());
+  for (const Hash& hash : hashes) out.bytes(hash.view());
+}
+
+std::vector<Hash> read_hashes(codec::CborReader& in) {
+  std::vector<Hash> hashes;
+  for (size_t left = in.array(); left > 0 && in.ok(); --left) hashes.push_back(in.fixed<Hash>());
+  return hashes;
+}
+
+}  // namespace arbiter::ledger

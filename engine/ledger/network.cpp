@@ -1,0 +1,41 @@
+#include "engine/ledger/network.h"
+
+#include "engine/codec/text.h"
+#include "engine/kappa/opening_state.h"
+#include "engine/state/key_spaces.h"
+#include "engine/state/memory_state.h"
+
+namespace arbiter::ledger {
+namespace {
+
+Result<state::Diff> make_opening_state(const Genesis& genesis, const ForkId& fork_id) {
+  const state::MemoryState nothing;
+  state::Overlay state(nothing);
+  ARBITER_TRY(
+      kappa::write_opening_state(genesis.state, genesis.context_at(genesis.time_ms), state));
+  // ICS-23 cannot prove absence from an empty tree, so one key is always there.
+  state.put(state::kNetworkSpace + std::string("fork"), std::string(fork_id.view()));
+  return state.take_diff();
+}
+
+}  // namespace
+
+Result<Network> Network::found(Genesis genesis) {
+  ARBITER_TRY(codec::check_unicode_version());
+  genesis.rules = codec::to_nfc(genesis.rules);
+  kappa::Ruleset::Loaded loaded = kappa::Ruleset::load(genesis.rules);
+  if (!loaded.ruleset) {
+    return invalid("its rules do not load:\n{}",
+                   diagnostics::render(loaded.diagnostics, "rules", genesis.rules));
+  }
+  const ForkId fork_id = genesis.fork_id();
+  ARBITER_TRY(make_opening_state(genesis, fork_id));
+  consensus::ArbiterSet arbiters = genesis.arbiter_set();
+  return Network{std::move(genesis), fork_id, std::move(arbiters), std::move(loaded.ruleset)};
+}
+
+state::Diff Network::opening_state() const {
+  return *make_opening_state(genesis, fork_id);
+}
+
+}  // namespace arbiter::ledger

@@ -1,0 +1,44 @@
+#include "host/network_files.h"
+
+#include "engine/codec/json.h"
+#include "engine/codec/text.h"
+#include "engine/kappa/limits.h"
+#include "host/files.h"
+
+namespace arbiter::host {
+
+Result<RulesFile> read_rules_file(const std::filesystem::path& path) {
+  // The limit is on UTF-8, and the file may be in UTF-32.
+  ARBITER_ASSIGN(const std::string text, read_text_file(path, 4 * kappa::kMaxSourceBytes + 4));
+  const std::string source = codec::to_nfc(text);
+  kappa::Ruleset::Loaded loaded = kappa::Ruleset::load(source);
+  std::string rendered = diagnostics::render(loaded.diagnostics, display_name(path), source);
+  if (!loaded.ruleset) return Error{ErrorCode::kInvalid, std::move(rendered)};
+  return RulesFile{std::move(loaded.ruleset), std::move(rendered)};
+}
+
+Result<codec::Value> read_json_file(const std::filesystem::path& path, size_t max_bytes) {
+  ARBITER_ASSIGN(const std::string text, read_text_file(path, max_bytes));
+  auto document = codec::parse_json(text);
+  if (!document) return document.error().located(text).at(display_name(path));
+  return *std::move(document);
+}
+
+Result<ledger::Genesis> read_genesis_file(const std::filesystem::path& path) {
+  ARBITER_ASSIGN(const codec::Value document, read_json_file(path, ledger::kMaxGenesisBytes));
+  Result<ledger::Genesis> genesis = ledger::read_genesis(document);
+  if (!genesis) return genesis.error().at(display_name(path));
+  return genesis;
+}
+
+Status create_genesis_file(const std::filesystem::path& path, const ledger::Genesis& genesis) {
+  std::string text = codec::to_indented_json(genesis.to_value());
+  if (!text.ends_with('\n')) text += '\n';
+  if (text.size() > ledger::kMaxGenesisBytes) {
+    return invalid("{}: it would be larger than the limit of {} bytes", display_name(path),
+                   ledger::kMaxGenesisBytes);
+  }
+  return create_file(path, text, Access::kShared);
+}
+
+}  // namespace arbiter::host
