@@ -9,11 +9,10 @@
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/kappa/decision.h"
 #include "engine/kappa/inputs.h"
+#include "engine/kappa/limits.h"
 #include "engine/state/overlay.h"
 
 namespace arbiter::kappa {
-
-inline constexpr size_t kMaxSourceBytes = size_t{4} << 20;
 
 /// Checked and compiled rules. Immutable, so threads may share it.
 class Ruleset {

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "engine/kappa/state_calls.h"
+#include "engine/kappa/syntax.h"
+
+namespace arbiter::kappa {
+
+/// Applies one request's effects and records them for its Decision.
+class EffectLog {
+ public:
+  struct Failure {
+    const Expr* effect = nullptr;
+    Fault fault;
+  };
+
+  EffectLog(const Context& context, state::Overlay& state) : context_(context), state_(state) {}
+
+  /// `arguments` are those of each effect in turn. A failure undoes the whole log.
+  std::optional<Failure> apply(const Rule& rule, Arguments arguments);
+  void withdraw_available_stake(std::string_view actor);
+
+  void write_to(Decision& decision) const;
+
+ private:
+  void undo();
+  void record(const Signature& signature, Arguments arguments);
+
+  const Context& context_;
+  state::Overlay& state_;
+  state::Overlay::Checkpoint start_ = state_.checkpoint();
+  size_t count_ = 0;
+  std::string items_;
+  consensus::Finality required_finality_ = consensus::Finality::kPending;
+};
+
+}  // namespace arbiter::kappa

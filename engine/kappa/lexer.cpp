@@ -1,0 +1,157 @@
+#include "engine/kappa/lexer.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "engine/codec/number.h"
+#include "engine/kappa/limits.h"
+
+namespace arbiter::kappa {
+namespace {
+
+using Kind = Token::Kind;
+
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+bool is_name_part(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_digit(c);
+}
+
+std::string help_for_fraction(std::string_view text) {
+  const auto bps = codec::is_number(text) ? codec::scale_number(text, 4) : std::nullopt;
+  if (!bps || !bps->exact) return "write shares in basis points, where 10000 is the whole";
+  return fmt::format(
+      "write shares in basis points: {}\n"
+      "to read a request's decimal, scale it: `price as decimal(2)`",
+      bps->floor);
+}
+
+std::string help_for_character(std::string_view text) {
+  if (text == "&&" || text == "&") return "write `and`";
+  if (text == "||" || text == "|") return "write `or`";
+  if (text == "!") return "write `not`";
+  if (text == ";") return "terms are joined by `and`, and effects just follow one another";
+  if (text == "“" || text == "”") return "strings take straight double quotes: \"text\"";
+  return "outside strings and comments, rules are written in ASCII names, integers and operators";
+}
+
+class Lexer {
+ public:
+  Lexer(std::string_view source, Report& report) : source_(source), report_(report) {}
+
+  Token next() {
+    const bool starts_line = skip_blank();
+    begin_ = offset_;
+    const Kind kind = offset_ == source_.size() ? Kind::kEnd : scan();
+    return {kind, starts_line, span(), text()};
+  }
+
+ private:
+  char peek(size_t ahead = 0) const {
+    return offset_ + ahead < source_.size() ? source_[offset_ + ahead] : '\0';
+  }
+  Span span() const { return {static_cast<uint32_t>(begin_), static_cast<uint32_t>(offset_)}; }
+  std::string_view text() const { return source_.substr(begin_, offset_ - begin_); }
+
+  Kind refuse(std::string message, std::string help) {
+    report_.error(span(), std::move(message), std::move(help));
+    return Kind::kInvalid;
+  }
+
+  /// Tells whether a line began.
+  bool skip_blank() {
+    bool new_line = offset_ == 0;
+    while (offset_ < source_.size()) {
+      const char c = peek();
+      if (c == '#' || (c == '/' && peek(1) == '/')) {
+        offset_ = std::min(source_.find('\n', offset_), source_.size());
+      } else if (c == ' ' || c == '\t' || c == '\r' || c == '\n') {
+        new_line = new_line || c == '\n';
+        ++offset_;
+      } else if (source_.substr(offset_).starts_with("\u00a0")) {
+        offset_ += 2;  // Text copied from a web page is full of no-break spaces.
+      } else {
+        break;
+      }
+    }
+    return new_line;
+  }
+
+  Kind scan() {
+    const char c = peek();
+    if (is_digit(c) || (c == '.' && is_digit(peek(1)) && !follows_name())) return scan_number();
+    if (c == '"' || c == '\'') return scan_string(c);
+    if (!is_name_part(c)) return scan_symbol();
+    while (is_name_part(peek())) ++offset_;
+    if (text().size() <= kMaxNameBytes) return Kind::kName;
+    return refuse("this name is too long", fmt::format("the limit is {} bytes", kMaxNameBytes));
+  }
+
+  bool follows_name() const { return offset_ > 0 && is_name_part(source_[offset_ - 1]); }
+
+  Kind scan_number() {
+    while (is_name_part(peek()) || (peek() == '.' && is_digit(peek(1)))) ++offset_;
+    const std::string_view number = text();
+    if (std::all_of(number.begin(), number.end(), is_digit)) return Kind::kInteger;
+    const bool fraction = number.find('.') != std::string_view::npos;
+    return refuse(fmt::format("{} is not an integer", number.substr(0, kMaxNameBytes)),
+                  fraction ? help_for_fraction(number) : "write integers in decimal digits alone");
+  }
+
+  Kind scan_string(char quote) {
+    for (++offset_; offset_ < source_.size() && peek() != '\n' && peek() != quote; ++offset_) {
+      if (peek() == '\\' && (peek(1) == quote || peek(1) == '\\')) ++offset_;
+    }
+    if (peek() != quote) return refuse("this string does not end", "close it on the same line");
+    ++offset_;
+    if (quote == '"') return Kind::kString;
+    return refuse("this string has single quotes", "strings take double quotes: \"text\"");
+  }
+
+  Kind scan_symbol() {
+    const char c = peek();
+    ++offset_;
+    if (peek() == '=' && std::string_view("=!<>").find(c) != std::string_view::npos) {
+      ++offset_;
+      return Kind::kSymbol;
+    }
+    if (std::string_view("{}()[],.:=<>+-*/%").find(c) != std::string_view::npos) {
+      return Kind::kSymbol;
+    }
+    if ((c == '&' || c == '|') && peek() == c) ++offset_;
+    while ((peek() & 0xC0) == 0x80) ++offset_;
+    return refuse(fmt::format("{} has no meaning here", diagnostics::quote(text())),
+                  help_for_character(text()));
+  }
+
+  std::string_view source_;
+  Report& report_;
+  size_t offset_ = 0;
+  size_t begin_ = 0;
+};
+
+}  // namespace
+
+std::vector<Token> tokenize(std::string_view source, Report& report) {
+  Lexer lexer(source, report);
+  std::vector<Token> tokens;
+  do {
+    tokens.push_back(lexer.next());
+    if (tokens.size() > kMaxTokens) {
+      report.error(tokens.back().span, "the rules are too long",
+                   fmt::format("the limit is {} names, numbers and symbols", kMaxTokens));
+      return {Token{}};
+    }
+  } while (tokens.back().kind != Kind::kEnd);
+  return tokens;
+}
+
+bool is_name(std::string_view text) {
+  return !text.empty() && text.size() <= kMaxNameBytes && !is_digit(text.front()) &&
+         std::all_of(text.begin(), text.end(), is_name_part);
+}
+
+}  // namespace arbiter::kappa

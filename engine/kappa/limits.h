@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace arbiter::kappa {
+
+/// Rises with any change to what a rule means, costs or reports. It is in `rule_version_hash`.
+inline constexpr int kEngineVersion = 1;
+
+// The budgets of each rule tried. Passing one is a denial.
+inline constexpr int64_t kMaxIntegerOps = 10'000;
+inline constexpr size_t kMaxCallDepth = 16;
+inline constexpr size_t kMaxArgCount = 8;
+
+// Passing one of these is a load error.
+inline constexpr size_t kMaxSourceBytes = size_t{4} << 20;
+inline constexpr size_t kMaxTokens = 1'000'000;
+inline constexpr size_t kMaxRules = 20'000;
+inline constexpr size_t kMaxEffects = 256;
+inline constexpr size_t kMaxExpressionNesting = 128;
+inline constexpr size_t kMaxNameBytes = 128;
+
+// An effect that passes one of these fails. A string in a rule is held to kMaxTextBytes too.
+inline constexpr size_t kMaxKeyBytes = 1024;
+inline constexpr size_t kMaxTextBytes = 4096;
+
+inline constexpr int64_t kWholeBps = 10'000;
+
+}  // namespace arbiter::kappa

@@ -1,0 +1,183 @@
+#include "engine/kappa/ruleset.h"
+
+#include "engine/codec/cbor.h"
+#include "engine/codec/text.h"
+#include "engine/crypto/sha256.h"
+#include "engine/kappa/effect_log.h"
+#include "engine/kappa/exit.h"
+#include "engine/kappa/machine.h"
+#include "engine/kappa/meaning.h"
+#include "engine/kappa/parser.h"
+#include "engine/kappa/printer.h"
+#include "engine/kappa/resolver.h"
+#include "engine/kappa/rule_index.h"
+#include "engine/kappa/tracer.h"
+
+namespace arbiter::kappa {
+namespace {
+
+struct CompiledRule {
+  const Rule* rule = nullptr;
+  Code code;
+};
+
+RuleVersion version_of(const Module& module) {
+  std::string bytes;
+  codec::CborWriter writer(bytes);
+  writer.array(7).text("kappa").integer(kEngineVersion).text(codec::kUnicodeVersion);
+  writer.integer(kMaxIntegerOps).unsigned_integer(kMaxCallDepth).unsigned_integer(kMaxArgCount);
+  writer.text(print(module));
+  return {crypto::sha256(bytes).bytes};
+}
+
+/// One request, put to rules in turn until one of them decides.
+class Trial {
+ public:
+  Trial(const Inputs& inputs, const Context& context, state::Overlay& state, Tracer* tracer)
+      : caller_(inputs.caller),
+        is_exit_(inputs.tool == kExitTool),
+        machine_(inputs, context, state),
+        effects_(context, state),
+        tracer_(tracer) {}
+
+  bool is_exit() const { return is_exit_; }
+
+  /// False when the guard is, so that the next rule has its turn.
+  bool decides(const CompiledRule& compiled) {
+    const Rule& rule = *compiled.rule;
+    const Machine::Stop stop = machine_.run(compiled.code);
+    if (stop == Machine::Stop::kFalseTerm) {
+      if (tracer_) tracer_->stopped(rule, machine_.stopped_at(), RuleTrace::Result::kFailed);
+      return false;
+    }
+    decision_.rule = rule.name;
+    if (stop == Machine::Stop::kFault) {
+      fail(rule, machine_.stopped_at(), std::move(machine_.fault()));
+    } else {
+      carry_out(rule);
+    }
+    return true;
+  }
+
+  Decision finish() {
+    if (is_exit_) {
+      if (!decision_.admitted() && !decision_.rule.empty()) {
+        decision_.detail = fmt::format("{} was passed over: {}", decision_.rule, decision_.detail);
+        decision_.rule.clear();
+      }
+      decision_.reason = Reason::kNone;
+      effects_.withdraw_available_stake(caller_);
+    }
+    effects_.write_to(decision_);
+    return std::move(decision_);
+  }
+
+ private:
+  void carry_out(const Rule& rule) {
+    // Withdrawn first as well as last, so that no effect can freeze it or pass it on.
+    if (is_exit_) effects_.withdraw_available_stake(caller_);
+    if (auto failure = effects_.apply(rule, machine_.effect_arguments())) {
+      return fail(rule, *failure->effect, std::move(failure->fault));
+    }
+    decision_.reason = rule.denial ? Reason::kRuleRejected : Reason::kNone;
+    if (rule.denial) decision_.detail = *rule.denial->value->text();
+    if (tracer_) tracer_->matched(rule);
+  }
+
+  void fail(const Rule& rule, const Expr& part, Fault fault) {
+    decision_.reason = fault.reason;
+    decision_.detail = std::move(fault.detail);
+    if (tracer_) tracer_->stopped(rule, part, RuleTrace::Result::kError);
+  }
+
+  std::string_view caller_;
+  bool is_exit_;
+  Machine machine_;
+  EffectLog effects_;
+  Tracer* tracer_;
+  Decision decision_{.reason = Reason::kNoRuleMatched};
+};
+
+}  // namespace
+
+struct Ruleset::Compiled {
+  std::string source;
+  Module module;  ///< All below point into it.
+  RuleVersion version;
+  std::vector<CompiledRule> rules;  ///< In trial order.
+  std::vector<uint32_t> exit_rules;
+  RuleIndex index;
+
+  Decision decide(const Inputs& inputs, const Context& context, state::Overlay& state,
+                  Tracer* tracer) const {
+    if (inputs.pinned_version && *inputs.pinned_version != version) {
+      return {.reason = Reason::kRuleVersionMismatch,
+              .detail = "the active rule version is " + version.hex()};
+    }
+    Trial trial(inputs, context, state, tracer);
+    if (trial.is_exit()) {
+      for (const uint32_t position : exit_rules) {
+        if (trial.decides(rules[position])) break;
+      }
+    } else if (tracer != nullptr) {
+      for (const CompiledRule& rule : rules) {
+        if (trial.decides(rule)) break;
+      }
+    } else {
+      RuleIndex::Candidates candidates = index.find(inputs, context);
+      while (const std::optional<uint32_t> position = candidates.next()) {
+        if (trial.decides(rules[*position])) break;
+      }
+    }
+    return trial.finish();
+  }
+};
+
+Ruleset::Loaded Ruleset::load(std::string_view source) {
+  Report report;
+  if (!check_source(source, kMaxSourceBytes, report)) return {nullptr, report.take()};
+  auto compiled = std::make_unique<Compiled>();
+  Module& module = compiled->module = parse_module(source, report);
+  resolve(module, report);
+  number_meanings(module);
+  const std::vector<const Rule*> order = in_trial_order(module);
+  if (report.error_count() > 0) return {nullptr, report.take()};
+
+  compiled->source = source;
+  compiled->version = version_of(module);
+  for (uint32_t position = 0; position < order.size(); ++position) {
+    compiled->rules.push_back({order[position], compile_rule(*order[position])});
+    if (names_exit(*order[position])) compiled->exit_rules.push_back(position);
+  }
+  compiled->index = RuleIndex(order);
+  return {std::shared_ptr<const Ruleset>(new Ruleset(std::move(compiled))), report.take()};
+}
+
+Ruleset::Ruleset(std::unique_ptr<const Compiled> compiled) : compiled_(std::move(compiled)) {}
+
+Ruleset::~Ruleset() = default;
+
+const RuleVersion& Ruleset::version() const {
+  return compiled_->version;
+}
+
+const std::string& Ruleset::source() const {
+  return compiled_->source;
+}
+
+size_t Ruleset::rule_count() const {
+  return compiled_->rules.size();
+}
+
+Decision Ruleset::decide(const Inputs& inputs, const Context& context,
+                         state::Overlay& state) const {
+  return compiled_->decide(inputs, context, state, nullptr);
+}
+
+Decision Ruleset::explain(const Inputs& inputs, const Context& context, state::Overlay& state,
+                          Explanation& explanation) const {
+  Tracer tracer(compiled_->source, Machine(inputs, context, state), explanation);
+  return compiled_->decide(inputs, context, state, &tracer);
+}
+
+}  // namespace arbiter::kappa
