@@ -1,0 +1,97 @@
+#include "cli/input/csv_requests.h"
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "cli/input/field_name.h"
+#include "engine/diagnostics/diagnostic.h"
+
+namespace arbiter::cli::input {
+namespace {
+
+using diagnostics::quote;
+
+/// Nothing for a column without a name. The last has one.
+using Columns = std::vector<std::optional<FieldName>>;
+
+Result<Columns> read_columns(const CsvRow& header) {
+  Columns columns;
+  std::set<std::string> seen;
+  ledger::Request with_every_column;
+  for (const std::string& cell : header.cells) {
+    std::optional<FieldName>& column = columns.emplace_back();
+    if (cell.empty()) continue;
+    if (codec::is_number(cell) || cell.find_first_of("{\"\n") != std::string::npos) {
+      return invalid("{} is not a column's name; CSV must start with a header, and JSON with {{",
+                     quote(cell));
+    }
+    ARBITER_ASSIGN(column, FieldName::parse(cell));
+    if (!seen.insert(column->text()).second) {
+      return invalid("the column {} appears twice", quote(cell));
+    }
+    ARBITER_TRY(column->assign(with_every_column, cell, {}));
+  }
+  while (!columns.back()) columns.pop_back();
+  return columns;
+}
+
+/// Rows may end in more separators than the header, but only if all do: in one row alone, that is
+/// the trace of a cell that was split.
+Status check_width(size_t cells, size_t first_row_cells, const CsvRow& header, size_t named) {
+  const size_t widest = std::max(cells, first_row_cells);
+  if (cells < named || (widest > header.cells.size() && cells > first_row_cells)) {
+    return invalid("this row has {} cells, but the header on line {} has {}", cells, header.line,
+                   named);
+  }
+  if (widest > header.cells.size() && cells < first_row_cells) {
+    return invalid("this row has {} cells, but the first row has {}", cells, first_row_cells);
+  }
+  return {};
+}
+
+Result<ledger::Request> request_of(const CsvRow& row, const Columns& columns, DecimalMark mark,
+                                   char separator) {
+  ledger::Request request;
+  for (size_t i = 0; i < row.cells.size(); ++i) {
+    const std::string& cell = row.cells[i];
+    if (cell.empty()) continue;
+    if (i >= columns.size() || !columns[i]) {
+      return invalid("cell {} holds {}, but the header has no name for that column", i + 1,
+                     quote(cell));
+    }
+    const FieldName& column = *columns[i];
+    auto value = column.is_in_event() ? cell_value(cell, mark, separator) : codec::Value();
+    if (!value) return value.error().at("column " + quote(column.text()));
+    ARBITER_TRY(column.assign(request, cell, *std::move(value)));
+  }
+  return request;
+}
+
+}  // namespace
+
+Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const RequestVisitor& visit) {
+  const Result<Columns> columns = read_columns(layout.header);
+  if (!columns) return at_line(columns.error(), layout.header.line);
+
+  CsvRows rows = layout.body;
+  size_t first_row_cells = 0;
+  for (CsvRow row;;) {
+    ARBITER_ASSIGN(const bool found, rows.next(row));
+    if (!found) return {};
+    if (first_row_cells == 0) first_row_cells = row.cells.size();
+    if (row.cells == layout.header.cells) {
+      return invalid("line {}: the header appears again; were two files joined?", row.line);
+    }
+    const Status fits =
+        check_width(row.cells.size(), first_row_cells, layout.header, columns->size());
+    if (!fits) return at_line(fits.error(), row.line);
+    auto request = request_of(row, *columns, mark, rows.separator());
+    if (!request) return at_line(request.error(), row.line);
+    LocatedRequest located{*std::move(request), row.line};
+    ARBITER_TRY(visit(located));
+  }
+}
+
+}  // namespace arbiter::cli::input

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "cli/input/csv_layout.h"
+#include "cli/input/located_request.h"
+#include "cli/input/plain_value.h"
+
+namespace arbiter::cli::input {
+
+/// One request a row. An empty cell is an absent field.
+Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const RequestVisitor& visit);
+
+}  // namespace arbiter::cli::input

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "cli/input/located_request.h"
+
+namespace arbiter::cli::input {
+
+/// One request an object. A part that is null is absent.
+Status read_json_requests(std::string_view text, const RequestVisitor& visit);
+
+/// A caller, tool or id: a string, or an integer's decimal text. `what` is for the error.
+Result<std::string> name_from(const codec::Value& value, std::string_view what);
+Result<int64_t> time_from(const codec::Value& value);
+Result<RuleVersion> rule_version_from(const codec::Value& value);
+
+}  // namespace arbiter::cli::input

@@ -1,0 +1,108 @@
+#include "cli/input/request_source.h"
+
+#include "cli/input/csv_requests.h"
+#include "cli/input/json_requests.h"
+#include "cli/input/request_text.h"
+#include "engine/diagnostics/diagnostic.h"
+#include "host/files.h"
+
+namespace arbiter::cli::input {
+namespace {
+
+bool is_json(std::string_view path, std::string_view text) {
+  if (path.ends_with(".json") || path.ends_with(".jsonl") || path.ends_with(".ndjson")) return true;
+  // Objects below a stray first line must not pass for a column of text.
+  const std::string_view second_line = text.substr(text.find('\n') + 1);
+  if (second_line.starts_with("{\"") && !second_line.starts_with("{\"\"")) return true;
+  const size_t first = text.find_first_not_of(" \t\n");
+  return first != std::string_view::npos && (text[first] == '{' || text[first] == '[');
+}
+
+Result<DecimalMark> parse_decimal_mark(const std::optional<std::string>& name) {
+  if (!name) return DecimalMark::kUnstated;
+  if (*name == "point") return DecimalMark::kPoint;
+  if (*name == "comma") return DecimalMark::kComma;
+  return invalid("--decimal-mark is point or comma, not {}", diagnostics::quote(*name));
+}
+
+}  // namespace
+
+Result<RequestSource> RequestSource::open(const RequestOptions& options) {
+  RequestSource source;
+  ARBITER_TRY(source.load(options));
+  if (const Status valid = source.validate(); !valid) return source.locate(valid.error(), 0);
+  return source;
+}
+
+Status RequestSource::for_each(const RequestVisitor& visit) const {
+  size_t number = 0;
+  return read([&](LocatedRequest& located) -> Status {
+    const Status completed = complete(located, ++number);
+    if (!completed) return at_line(completed.error(), located.line);
+    return visit(located);
+  });
+}
+
+Error RequestSource::locate(const Error& failure, size_t line) const {
+  return is_file() ? at_line(failure, line).at(name_) : failure;
+}
+
+Status RequestSource::load(const RequestOptions& options) {
+  if (options.file.has_value() != options.fields.empty()) {
+    return invalid("give either --file FILE or one request as name=value..., such as tool=search");
+  }
+  takes_time_ = options.takes_time;
+  ARBITER_ASSIGN(amendments_, Amendments::parse(options));
+  ARBITER_ASSIGN(decimal_mark_, parse_decimal_mark(options.decimal_mark));
+  ARBITER_ASSIGN(arguments_, parse_assignments(options.fields));
+  if (!options.file) return {};
+  ARBITER_ASSIGN(text_, read_request_text(*options.file));
+  name_ = host::display_name(*options.file);
+  format_ = is_json(*options.file, text_) ? Format::kJson : Format::kCsv;
+  return {};
+}
+
+Status RequestSource::validate() {
+  ARBITER_TRY(for_each([&](const LocatedRequest& located) -> Status {
+    const Status within = ledger::check_limits(located.request);
+    if (!within) return at_line(within.error(), located.line);
+    ++size_;
+    all_have_ids_ = all_have_ids_ && !located.request.id.empty();
+    return {};
+  }));
+  if (size_ == 0) return invalid("there are no requests");
+  if (format_ != Format::kCsv) return {};
+  if (const CsvLayout layout = *find_csv_layout(text_); layout.has_title) {
+    note_ = fmt::format("{}: line {} is read as the header, and the text above it as a title",
+                        name_, layout.header.line);
+  }
+  return {};
+}
+
+Status RequestSource::read(const RequestVisitor& visit) const {
+  if (format_ == Format::kJson) return read_json_requests(text_, visit);
+  if (format_ == Format::kCsv) {
+    ARBITER_ASSIGN(const CsvLayout layout, find_csv_layout(text_));
+    return read_csv_requests(layout, decimal_mark_, visit);
+  }
+  LocatedRequest located;
+  ARBITER_TRY(assign_all(located.request, arguments_));
+  return visit(located);
+}
+
+Status RequestSource::complete(LocatedRequest& located, size_t number) const {
+  if (located.time_ms && !takes_time_) {
+    return invalid("\"time_ms\" is only for `arbiter rules run`; a daemon keeps its own time");
+  }
+  ARBITER_TRY(amendments_.apply(located, number));
+  // Outside JSON the time is a field like any other. It stays one, so that a daemon and an
+  // offline run see the same request.
+  if (takes_time_ && format_ != Format::kJson) {
+    if (const codec::Value* time = located.request.event.find("time_ms")) {
+      ARBITER_ASSIGN(located.time_ms, time_from(*time));
+    }
+  }
+  return {};
+}
+
+}  // namespace arbiter::cli::input

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "cli/input/amendments.h"
+#include "cli/input/located_request.h"
+#include "cli/input/plain_value.h"
+#include "cli/input/request_options.h"
+
+namespace arbiter::cli::input {
+
+/// The requests of a file or of the command line, all known to be valid. It keeps the text and
+/// parses it again on each pass, since parsed requests take many times the memory.
+class RequestSource {
+ public:
+  /// Reads and checks every request. An error names the file, the line and the cause.
+  static Result<RequestSource> open(const RequestOptions& options);
+
+  /// In file order. Only `visit` can make it fail.
+  Status for_each(const RequestVisitor& visit) const;
+
+  /// At least 1.
+  size_t size() const { return size_; }
+  bool is_file() const { return !name_.empty(); }
+  bool all_have_ids() const { return all_have_ids_; }
+  /// What a person should know of how the file was read; mostly empty.
+  const std::string& note() const { return note_; }
+
+  /// The error, with the file and line in front.
+  Error locate(const Error& failure, size_t line) const;
+
+ private:
+  enum class Format : uint8_t { kArguments, kJson, kCsv };
+
+  Status load(const RequestOptions& options);
+  Status validate();
+  Status read(const RequestVisitor& visit) const;
+  Status complete(LocatedRequest& located, size_t number) const;
+
+  Format format_ = Format::kArguments;
+  std::string name_;
+  std::string text_;
+  std::vector<Assignment> arguments_;
+  Amendments amendments_;
+  DecimalMark decimal_mark_ = DecimalMark::kUnstated;
+  bool takes_time_ = false;
+
+  size_t size_ = 0;
+  bool all_have_ids_ = true;
+  std::string note_;
+};
+
+}  // namespace arbiter::cli::input
