@@ -1,1 +1,16 @@
-int main() {}
+#include "cli/command_line.h"
+#include "cli/commands.h"
+
+int main(int argc, char** argv) {
+  namespace cli = arbiter::cli;
+  const cli::Command program{
+      .name = "arbiter",
+      .summary = "The client of arbiterd: decides requests by rules, and verifies the receipts.",
+      .examples = {"arbiter admit caller=alice tool=search", "arbiter admit --help"},
+      .uses_daemon = true,
+      .subcommands = {cli::admit_command(), cli::check_command(), cli::query_command(),
+                      cli::status_command(), cli::round_command(), cli::receipt_command(),
+                      cli::ledger_command(), cli::verify_command(), cli::rules_command(),
+                      cli::init_command()}};
+  return static_cast<int>(cli::run_command_line(program, ARBITERD_VERSION, argc, argv));
+}

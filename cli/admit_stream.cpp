@@ -1,0 +1,160 @@
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "cli/client.h"
+#include "cli/connection.h"
+#include "cli/watchdog.h"
+#include "cli/wire.h"
+
+namespace arbiter::cli {
+namespace {
+
+constexpr int kMaxRequestsPerMessage = 1000;
+constexpr size_t kMaxMessageBytes = size_t{1} << 20;
+/// More than the tag and length around a request, and than a message's own fields.
+constexpr size_t kFramingBytes = 8;
+/// Enough to keep the daemon busy. It also bounds what is in doubt when the daemon goes away.
+constexpr size_t kMaxUnansweredMessages = 4;
+
+/// One AdmitStream call. A thread of its own writes, while the caller's reads.
+class AdmitStream {
+ public:
+  AdmitStream(const Connection& connection, const AdmitSettings& settings)
+      : connection_(connection),
+        settings_(settings),
+        stream_(connection.stub->AdmitStream(&context_)) {}
+
+  StreamEnd run(const input::RequestSource& source, size_t skip,
+                const Client::Visitor<StreamedAnswer>& visit) {
+    Watchdog watchdog(connection_.timeout, [this] { context_.TryCancel(); });
+    std::thread writer([&] {
+      if (write_all(source, skip)) stream_->WritesDone();
+    });
+
+    v1::AdmitStreamReply reply;
+    Status visited;
+    while (visited && watchdog.guard([&] { return stream_->Read(&reply); })) {
+      visited = visit_reply(reply, visit);
+    }
+    if (!visited) context_.TryCancel();
+    stop_writing();
+    writer.join();
+    const grpc::Status status = stream_->Finish();
+
+    if (!visited || answered_ == source.size() - skip) return {visited, sent_};
+    if (watchdog.has_fired()) return {connection_.timed_out(), sent_};
+    if (!status.ok()) return {connection_.failure(status), sent_};
+    return {error(ErrorCode::kUnavailable, "the daemon ended the stream early"), sent_};
+  }
+
+ private:
+  Status write_all(const input::RequestSource& source, size_t skip) {
+    size_t number = 0;
+    const auto add = [&](const input::LocatedRequest& located) -> Status {
+      if (++number <= skip) return {};
+      v1::Request request;
+      write_request(located.request, request);
+      const size_t size_bytes = request.ByteSizeLong() + kFramingBytes;
+      if (message_.requests_size() == kMaxRequestsPerMessage ||
+          message_bytes_ + size_bytes > kMaxMessageBytes) {
+        ARBITER_TRY(send_message());
+      }
+      message_bytes_ += size_bytes;
+      *message_.add_requests() = std::move(request);
+      message_lines_.push_back(located.line);
+      return {};
+    };
+    ARBITER_TRY(source.for_each(add));
+    return send_message();
+  }
+
+  /// The reader finds out why a write failed, so the error here says little.
+  Status send_message() {
+    {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock,
+                    [this] { return stopped_ || unanswered_.size() < kMaxUnansweredMessages; });
+      if (stopped_) return error(ErrorCode::kUnavailable, "the stream is closed");
+      sent_ += message_lines_.size();
+      unanswered_.push_back(std::exchange(message_lines_, {}));
+    }
+    message_.set_finality(static_cast<v1::Finality>(settings_.finality));
+    message_.set_omit_receipts(!settings_.with_receipts);
+    if (!stream_->Write(message_)) return error(ErrorCode::kUnavailable, "the stream is closed");
+    message_.Clear();
+    message_bytes_ = kFramingBytes;
+    return {};
+  }
+
+  void stop_writing() {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+    changed_.notify_one();
+  }
+
+  /// The lines of the oldest message that has no reply; empty when there is none.
+  std::vector<size_t> take_unanswered() {
+    const std::lock_guard lock(mutex_);
+    if (unanswered_.empty()) return {};
+    std::vector<size_t> lines = std::move(unanswered_.front());
+    unanswered_.pop_front();
+    changed_.notify_one();
+    return lines;
+  }
+
+  Status visit_reply(const v1::AdmitStreamReply& reply,
+                     const Client::Visitor<StreamedAnswer>& visit) {
+    const std::vector<size_t> lines = take_unanswered();
+    if (std::ssize(lines) != reply.results_size()) {
+      return error(ErrorCode::kUnavailable, "the daemon answered {} requests with {} results",
+                   lines.size(), reply.results_size());
+    }
+    std::vector<StreamedAnswer> answers;
+    answers.reserve(lines.size());
+    for (const v1::AdmitResult& result : reply.results()) {
+      answers.push_back({lines[answers.size()], decision_of(result)});
+    }
+    answered_ += answers.size();
+    return visit(answers);
+  }
+
+  Result<Decision> decision_of(const v1::AdmitResult& result) const {
+    if (!result.has_refusal()) return read_decision(result.decision());
+    return connection_.failure(
+        {static_cast<grpc::StatusCode>(result.refusal().code()), result.refusal().message()});
+  }
+
+  const Connection& connection_;
+  const AdmitSettings settings_;
+  grpc::ClientContext context_;
+  const std::unique_ptr<grpc::ClientReaderWriter<v1::AdmitStreamRequest, v1::AdmitStreamReply>>
+      stream_;
+
+  // The writer's.
+  v1::AdmitStreamRequest message_;
+  std::vector<size_t> message_lines_;
+  size_t message_bytes_ = kFramingBytes;
+  size_t sent_ = 0;
+
+  // The reader's.
+  size_t answered_ = 0;
+
+  // Shared.
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<std::vector<size_t>> unanswered_;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+StreamEnd Client::admit_all(const input::RequestSource& source, size_t skip,
+                            const AdmitSettings& settings,
+                            const Visitor<StreamedAnswer>& visit) const {
+  return AdmitStream(*connection_, settings).run(source, skip, visit);
+}
+
+}  // namespace arbiter::cli

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "cli/command.h"
+#include "cli/input/request_source.h"
+#include "cli/replies.h"
+
+namespace arbiter::cli {
+
+struct Connection;
+
+struct AdmitSettings {
+  consensus::Finality finality = consensus::Finality::kQuorum;
+  bool with_receipts = false;
+};
+
+/// The answer to the request that starts on `line`. An error is a refusal of that one request.
+struct StreamedAnswer {
+  size_t line = 0;
+  Result<Decision> decision;
+};
+
+struct StreamEnd {
+  Status status;
+  size_t sent = 0;  ///< No request after these can have reached the daemon.
+};
+
+/// The daemon's API, without gRPC's headers. A daemon that is absent or silent is kUnavailable.
+class Client {
+ public:
+  /// An error stops the stream.
+  template <typename Item>
+  using Visitor = std::function<Status(std::span<const Item>)>;
+
+  static Result<Client> connect(const GlobalOptions& options);
+
+  Result<Decision> admit(const ledger::Request& request, const AdmitSettings& settings) const;
+  /// Sends all but the first `skip` requests, in order, without waiting for each reply.
+  StreamEnd admit_all(const input::RequestSource& source, size_t skip,
+                      const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit) const;
+  Result<Decision> check(const ledger::Request& request, bool explain) const;
+  Result<QueryAnswer> query(const std::string& expression, bool prove) const;
+  Result<Record> status() const;
+  Result<Record> round(uint64_t round_id) const;
+  Result<Decision> receipt(uint64_t index, consensus::Finality finality) const;
+  /// With `follow` it waits for new entries, and no timeout applies.
+  Status read_ledger(uint64_t from_index, bool follow, const Visitor<LedgerEntry>& visit) const;
+
+ private:
+  std::shared_ptr<const Connection> connection_;
+};
+
+}  // namespace arbiter::cli

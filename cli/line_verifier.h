@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+
+#include "engine/codec/value.h"
+#include "engine/ledger/verifier.h"
+
+namespace arbiter::cli {
+
+/// Checks that a line of `--json` output says nothing but what its receipt or state proof proves.
+class LineVerifier {
+ public:
+  explicit LineVerifier(ledger::Genesis genesis) : verifier_(std::move(genesis)) {}
+
+  Status verify(const codec::Map& line);
+
+  size_t receipts() const { return receipts_; }
+  size_t state_proofs() const { return state_proofs_; }
+
+ private:
+  Status verify_decision(const codec::Map& line);
+  Status verify_query(const codec::Map& line);
+
+  ledger::Verifier verifier_;
+  size_t receipts_ = 0;
+  size_t state_proofs_ = 0;
+};
+
+}  // namespace arbiter::cli
