@@ -20,9 +20,11 @@ arbiterd_folder(engine/ledger USES engine/kappa)
 arbiterd_folder(host USES engine/ledger PRIVATE PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
 add_subdirectory(proto)
-arbiterd_folder(daemon USES storage host PROGRAM arbiterd
-  PRIVATE arbiterd_proto arbiterd_reflection Boost::headers CLI11::CLI11 spdlog::spdlog
-          tomlplusplus::tomlplusplus)
+arbiterd_folder(daemon/rounds USES storage host PRIVATE Boost::headers spdlog::spdlog)
+arbiterd_folder(daemon/rpc USES daemon/rounds
+  PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
+arbiterd_folder(daemon USES daemon/rpc PROGRAM arbiterd
+  PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli USES cli/input PROGRAM arbiter PRIVATE arbiterd_proto CLI11::CLI11)
 

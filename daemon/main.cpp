@@ -1,1 +1,81 @@
-int main() {}
+#include <cstdio>
+
+#include <CLI/CLI.hpp>
+
+#include "daemon/run.h"
+
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadInput = 2;
+
+int report(const arbiter::Error& failure) {
+  using arbiter::ErrorCode;
+  // Diagnostics come with their own file name and line ends.
+  const bool is_rendered = failure.message.ends_with('\n');
+  std::fputs((is_rendered ? failure.message : "arbiterd: " + failure.message + "\n").c_str(),
+             stderr);
+  return failure.code == ErrorCode::kIo || failure.code == ErrorCode::kCorrupt ? kFailed
+                                                                               : kBadInput;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using arbiter::daemon::Settings;
+  Settings settings;
+  std::string config;
+  std::string rules;
+  std::string genesis;
+  std::string data = settings.data;
+
+  CLI::App app("Decides requests by κ rules, records them, and answers with signed receipts.",
+               "arbiterd");
+  app.footer("Example:\n  arbiterd --dev --rules examples/agent-quotas.kappa");
+  app.set_version_flag("--version", "arbiterd " ARBITERD_VERSION);
+  CLI::Option* dev =
+      app.add_flag("--dev", settings.dev, "Run one arbiter, which makes its own key and genesis");
+  app.add_option("--config", config, "Run as this TOML file says; `arbiter init` writes one")
+      ->type_name("FILE")
+      ->excludes(dev);
+  const auto add_text = [&](const char* name, std::string& value, const char* kind,
+                            const char* help) {
+    app.add_option(name, value, help)
+        ->type_name(kind)
+        ->capture_default_str()
+        ->needs(dev)
+        ->check([](const std::string& given) { return given.empty() ? "it is empty" : ""; });
+  };
+  add_text("--rules", rules, "FILE",
+           "The κ rules of a new network, or those expected of the stored one");
+  add_text("--genesis", genesis, "FILE",
+           "A draft genesis: opening state, mode, epoch length, decay rates");
+  add_text("--data", data, "DIR", "Where the key, the genesis and the ledger are kept");
+  add_text("--listen", settings.listen, "HOST:PORT", "The gRPC address; port 0 takes a free one");
+  add_text("--log-level", settings.log_level, "LEVEL", "info, warning or error");
+  app.add_flag("--insecure-listen", settings.insecure_listen, "Allow an address beyond loopback")
+      ->needs(dev);
+  app.add_option("--queue-limit", settings.queue_limit, "How many requests may wait for an answer")
+      ->capture_default_str()
+      ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit))
+      ->needs(dev);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& failure) {
+    return app.exit(failure) == 0 ? 0 : kBadInput;
+  }
+
+  if (settings.dev) {
+    settings.rules = rules;
+    settings.genesis = genesis;
+    settings.data = data;
+  } else if (config.empty()) {
+    return report(arbiter::invalid("give --dev or --config FILE; --help says more"));
+  } else {
+    const arbiter::Result<Settings> read = arbiter::daemon::read_config_file(config);
+    if (!read) return report(read.error());
+    settings = *read;
+  }
+  const arbiter::Status outcome = arbiter::daemon::run(settings);
+  return outcome ? 0 : report(outcome.error());
+}

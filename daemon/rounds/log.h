@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string_view>
+
+#include "engine/diagnostics/result.h"
+
+/// The daemon's log, on standard error. A message is one line: control characters are escaped.
+namespace arbiter::daemon {
+
+/// `level` is `info`, `warning` or `error`.
+Status start_log(std::string_view level);
+
+void log_info(std::string_view message);
+void log_warning(std::string_view message);
+void log_error(std::string_view message);
+
+}  // namespace arbiter::daemon

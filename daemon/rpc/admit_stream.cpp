@@ -1,0 +1,167 @@
+#include <deque>
+
+#include "daemon/rpc/backend.h"
+#include "daemon/rpc/messages.h"
+
+namespace arbiter::daemon {
+namespace {
+
+constexpr int kMaxRequestsPerMessage = 1024;
+// A stream is not read while this much of it waits for a decision or for the client to read.
+constexpr size_t kWindowRequests = 8192;
+constexpr size_t kWindowBytes = size_t{8} << 20;
+
+/// Messages are decided and answered in order. Once one cannot be taken, no later one is.
+class AdmitStream final : public Stream, public std::enable_shared_from_this<AdmitStream> {
+ public:
+  explicit AdmitStream(Backend& backend) : backend_(backend) {}
+
+  void listen() {
+    grpc::ServerCompletionQueue* queue = backend_.events.queue();
+    backend_.service.RequestAdmitStream(
+        &context_, &stream_, queue, queue, then([this](bool arrived) {
+          if (!arrived) return;
+          serve_admit_streams(backend_);
+          if (const Status room = backend_.add_stream(shared_from_this()); !room) ending_ = room;
+        }));
+  }
+
+  void on_stopping() override {
+    if (!ending_) ending_ = stopping_error();
+    advance();
+  }
+
+ private:
+  struct Message {
+    /// A refusal for each request that is bad input, and a blank for each that was submitted.
+    v1::AdmitStreamReply reply;
+    size_t size_bytes = 0;
+    bool decided = false;
+
+    size_t weight() const { return std::max(reply.results_size(), 1); }
+  };
+
+  void* then(EventLoop::Handler handler) {
+    return EventLoop::on([self = shared_from_this(), handler = std::move(handler)](bool ok) {
+      handler(ok);
+      if (ok || self->started_) self->advance();
+    });
+  }
+
+  void advance() {
+    started_ = true;
+    if (finished_) return;
+    if (held_ && !ending_) submit_held();
+    if (held_ && ending_) {
+      held_.reset();
+      messages_.pop_back();
+    }
+    if (!writing_ && !messages_.empty() && messages_.front().decided) write();
+    const bool has_room = open_requests_ < kWindowRequests && open_bytes_ < kWindowBytes;
+    if (!reading_ && !held_ && !ending_ && has_room) read();
+    if (ending_ && !writing_ && messages_.empty()) {
+      finished_ = true;
+      stream_.Finish(to_grpc(*ending_),
+                     then([this](bool) { backend_.remove_stream(shared_from_this()); }));
+    }
+  }
+
+  void read() {
+    reading_ = true;
+    stream_.Read(&incoming_, then([this](bool got_one) {
+      reading_ = false;
+      if (ending_) return;
+      if (!got_one) return void(ending_ = Status());
+      if (const Status taken = take(); !taken) ending_ = taken;
+    }));
+  }
+
+  Status take() {
+    if (incoming_.requests_size() > kMaxRequestsPerMessage) {
+      return invalid("a message holds {} requests, and the limit is {}", incoming_.requests_size(),
+                     kMaxRequestsPerMessage);
+    }
+    Submission submission{.with_receipts = !incoming_.omit_receipts()};
+    ARBITER_ASSIGN(submission.finality, from_message(incoming_.finality()));
+    Message& message = messages_.emplace_back();
+    for (const v1::Request& request : incoming_.requests()) {
+      v1::AdmitResult& result = *message.reply.add_results();
+      if (Result<Submission::Item> item = from_message(request)) {
+        message.size_bytes += item->size_bytes;
+        submission.items.push_back(*std::move(item));
+      } else {
+        to_message(item.error(), result);
+      }
+    }
+    open_requests_ += message.weight();
+    open_bytes_ += message.size_bytes;
+    message.decided = submission.items.empty();
+    if (message.decided) return {};
+    submission.reply = [self = shared_from_this(),
+                        &message](std::vector<Result<Answer>> results) mutable {
+      EventLoop& events = self->backend_.events;
+      events.post([self = std::move(self), &message, results = std::move(results)]() mutable {
+        self->on_decided(message, results);
+      });
+    };
+    held_ = std::move(submission);
+    return {};
+  }
+
+  /// With the queue full, a stream that has requests in it waits for their room.
+  void submit_held() {
+    const Status taken = backend_.rounds.submit(*held_);
+    if (taken) {
+      held_.reset();
+      ++submitted_;
+    } else if (taken.error().code != ErrorCode::kExhausted || submitted_ == 0) {
+      ending_ = taken;
+    }
+  }
+
+  void on_decided(Message& message, std::vector<Result<Answer>>& results) {
+    auto next = results.begin();
+    for (v1::AdmitResult& result : *message.reply.mutable_results()) {
+      if (!result.has_refusal()) to_message(std::move(*next++), result);
+    }
+    message.decided = true;
+    --submitted_;
+    advance();
+  }
+
+  void write() {
+    writing_ = true;
+    // After the client has gone, each write fails at once, and so the messages drain.
+    stream_.Write(messages_.front().reply, then([this](bool sent) {
+                    writing_ = false;
+                    open_requests_ -= messages_.front().weight();
+                    open_bytes_ -= messages_.front().size_bytes;
+                    messages_.pop_front();
+                    if (!sent && !ending_) ending_ = Status();
+                  }));
+  }
+
+  Backend& backend_;
+  grpc::ServerContext context_;
+  grpc::ServerAsyncReaderWriter<v1::AdmitStreamReply, v1::AdmitStreamRequest> stream_{&context_};
+  v1::AdmitStreamRequest incoming_;
+
+  std::deque<Message> messages_;
+  std::optional<Submission> held_;  ///< That of the last message, until the queue takes it.
+  size_t submitted_ = 0;
+  size_t open_requests_ = 0;
+  size_t open_bytes_ = 0;
+  bool started_ = false;
+  bool reading_ = false;
+  bool writing_ = false;
+  bool finished_ = false;
+  std::optional<Status> ending_;
+};
+
+}  // namespace
+
+void serve_admit_streams(Backend& backend) {
+  std::make_shared<AdmitStream>(backend)->listen();
+}
+
+}  // namespace arbiter::daemon

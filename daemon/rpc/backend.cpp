@@ -1,0 +1,62 @@
+#include "daemon/rpc/backend.h"
+
+#include "daemon/rounds/log.h"
+#include "daemon/rpc/messages.h"
+
+namespace arbiter::daemon {
+namespace {
+
+/// A status travels in a header, and clients refuse headers of over 8 KiB. Escaping can triple it.
+constexpr size_t kMaxStatusBytes = 2000;
+
+}  // namespace
+
+Status Backend::begin_read() {
+  if (pending_reads_ >= kMaxPendingReads) {
+    return error(ErrorCode::kExhausted, "{} reads are waiting, which is the limit; try again later",
+                 kMaxPendingReads);
+  }
+  ++pending_reads_;
+  return {};
+}
+
+Error Backend::logged(Error failure) {
+  log_error(failure.message);
+  return failure;
+}
+
+Status Backend::add_stream(const std::shared_ptr<Stream>& stream) {
+  if (stopping_) return stopping_error();
+  if (streams_.size() >= kMaxOpenStreams) {
+    return error(ErrorCode::kExhausted, "{} streams are open, which is the limit", kMaxOpenStreams);
+  }
+  streams_.insert(stream);
+  return {};
+}
+
+// These go over a copy, since a stream that ends removes itself.
+void Backend::announce_round() const {
+  for (const auto& stream : std::vector(streams_.begin(), streams_.end())) stream->on_round();
+}
+
+void Backend::begin_stopping() {
+  stopping_ = true;
+  for (const auto& stream : std::vector(streams_.begin(), streams_.end())) stream->on_stopping();
+}
+
+grpc::Status to_grpc(const Status& status) {
+  if (status) return grpc::Status::OK;
+  std::string message = status.error().message;
+  if (message.size() > kMaxStatusBytes) {
+    size_t end = kMaxStatusBytes;
+    while (end > 0 && (message[end] & 0xC0) == 0x80) --end;
+    message.replace(end, std::string::npos, "...");
+  }
+  return {static_cast<grpc::StatusCode>(status_code_of(status.error())), message};
+}
+
+Error stopping_error() {
+  return {ErrorCode::kUnavailable, "the arbiter is stopping"};
+}
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,41 @@
+#include "daemon/rpc/event_loop.h"
+
+namespace arbiter::daemon {
+
+void EventLoop::post(Task task) {
+  const std::lock_guard lock(mutex_);
+  if (quitting_) return;
+  if (posted_.empty()) {
+    // A time in the past fires at once, with no trip through gRPC's timer thread.
+    alarm_.Set(queue(), gpr_inf_past(GPR_CLOCK_MONOTONIC), on([this](bool) { run_posted(); }));
+  }
+  posted_.push_back(std::move(task));
+}
+
+void EventLoop::run_posted() {
+  std::vector<Task> tasks;
+  {
+    const std::lock_guard lock(mutex_);
+    tasks.swap(posted_);
+  }
+  for (Task& task : tasks) std::exchange(task, nullptr)();
+}
+
+void EventLoop::run() {
+  void* tag = nullptr;
+  bool ok = false;
+  while (queue_->Next(&tag, &ok)) {
+    const std::unique_ptr<Handler> handler(static_cast<Handler*>(tag));
+    (*handler)(ok);
+  }
+}
+
+void EventLoop::quit() {
+  post([this] {
+    const std::lock_guard lock(mutex_);
+    quitting_ = true;
+    queue_->Shutdown();
+  });
+}
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "arbiter/v1/arbiter.pb.h"
+#include "daemon/rounds/admission_queue.h"
+#include "daemon/rounds/reads.h"
+
+/// Between the API's messages and the engine's types.
+namespace arbiter::daemon {
+
+Result<Submission::Item> from_message(const v1::Request& message);
+Result<consensus::Finality> from_message(v1::Finality level);
+
+/// The gRPC status code.
+int status_code_of(const Error& failure);
+
+void to_message(Answer answer, v1::Decision& message);
+void to_message(Result<Answer> result, v1::AdmitResult& message);
+void to_message(const DryRun& run, v1::CheckReply& message);
+void to_message(const QueryAnswer& answer, v1::QueryReply& message);
+void to_message(const ledger::StateProof& proof, v1::QueryReply& message);
+void to_message(const ledger::SignedHeader& round, consensus::Finality level, v1::Round& message);
+void to_message(const ledger::Entry& entry, const std::string& canonical, v1::Entry& message);
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,99 @@
+#include "daemon/rpc/server.h"
+
+#include <thread>
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+
+#include "daemon/rpc/backend.h"
+#include "daemon/rpc/port.h"
+
+namespace arbiter::daemon {
+namespace {
+
+constexpr int kMaxMessageBytes = 4 << 20;
+constexpr int kKeepaliveMs = 60'000;
+constexpr int kLeastClientPingMs = 5'000;
+constexpr auto kStopGrace = std::chrono::seconds(3);
+
+}  // namespace
+
+struct Server::Parts {
+  host::Address address;
+  v1::Arbiter::AsyncService service;
+  std::optional<EventLoop> events;
+  std::unique_ptr<grpc::Server> server;
+  std::optional<Backend> backend;
+  std::thread thread;
+};
+
+Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+Server::~Server() {
+  stop();
+}
+
+Result<std::unique_ptr<Server>> Server::listen(const host::Address& address) {
+  auto parts = std::make_unique<Parts>();
+  ARBITER_ASSIGN(parts->address, resolve_free_port(address));
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+
+  grpc::ServerBuilder builder;
+  int port = 0;
+  builder.AddListeningPort(parts->address.text(), grpc::InsecureServerCredentials(), &port);
+  // By default a second server would share the port, and get half of the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kLeastClientPingMs);
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  builder.RegisterService(&parts->service);
+  parts->events.emplace(builder.AddCompletionQueue());
+  parts->server = builder.BuildAndStart();
+  if (!parts->server) return error(ErrorCode::kIo, "cannot listen on {}", address.text());
+
+  parts->address.port = static_cast<uint16_t>(port);
+  grpc::HealthCheckServiceInterface& health = *parts->server->GetHealthCheckService();
+  health.SetServingStatus(v1::Arbiter::service_full_name(), false);
+  health.SetServingStatus(false);
+  parts->thread = std::thread([&events = *parts->events] { events.run(); });
+  return std::unique_ptr<Server>(new Server(std::move(parts)));
+}
+
+const host::Address& Server::address() const {
+  return parts_->address;
+}
+
+void Server::serve(const storage::Chain& chain, RoundLoop& rounds, const crypto::PublicKey& key) {
+  Backend& backend = parts_->backend.emplace(parts_->service, *parts_->events, chain, rounds, key);
+  backend.events.post([&backend] {
+    serve_unary_calls(backend);
+    serve_admit_streams(backend);
+    serve_ledger_streams(backend);
+  });
+  parts_->server->GetHealthCheckService()->SetServingStatus(true);
+}
+
+void Server::announce_round() {
+  parts_->events->post([&backend = *parts_->backend] { backend.announce_round(); });
+}
+
+void Server::begin_stopping() {
+  parts_->server->GetHealthCheckService()->Shutdown();
+  parts_->events->post([&backend = *parts_->backend] { backend.begin_stopping(); });
+}
+
+void Server::stop() {
+  if (!parts_->thread.joinable()) return;
+  // This returns once every call is destroyed, which takes a running event loop.
+  parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
+  if (parts_->backend) parts_->backend->join_readers();
+  parts_->events->quit();
+  parts_->thread.join();
+}
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "daemon/settings.h"
+
+namespace arbiter::daemon {
+
+/// Runs an arbiter until SIGTERM or SIGINT, or until its storage fails, and drains it.
+Status run(const Settings& settings);
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "daemon/rounds/admission_queue.h"
+#include "host/address.h"
+
+namespace arbiter::daemon {
+
+inline constexpr int64_t kMaxQueueLimit = 1'000'000;
+
+/// What one arbiter chooses for itself. All that arbiters must agree on is in the genesis.
+struct Settings {
+  /// Makes the key and the genesis where the data folder has none. `genesis` is then a draft.
+  bool dev = false;
+  std::filesystem::path rules;  ///< With `dev` only.
+  std::filesystem::path genesis;
+  std::filesystem::path key;
+  std::filesystem::path data = "arbiter-data";
+  std::string listen{host::kDefaultAddress};
+  bool insecure_listen = false;
+  size_t queue_limit = kDefaultQueueLimit;
+  std::string log_level = "info";
+};
+
+/// Its paths are relative to the file.
+Result<Settings> read_config_file(const std::filesystem::path& path);
+
+}  // namespace arbiter::daemon

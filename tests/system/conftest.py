@@ -1,0 +1,71 @@
+"""Fixtures that run the real programs, on loopback and in a temporary folder."""
+
+import importlib
+import os
+import subprocess
+import sys
+import types
+
+import pytest
+
+from programs import BIN, ROOT, Daemon, run_arbiter
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """Each test runs in its own folder, which has `examples/`, with the programs on PATH."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.delenv("ARBITER_ADDR", raising=False)
+    return tmp_path
+
+
+@pytest.fixture
+def arbiter():
+    """`arbiter(*arguments, status=0, stdin=None)` runs the client and checks its exit status."""
+    return run_arbiter
+
+
+@pytest.fixture
+def start_daemon(workplace):
+    """`start_daemon(*flags, rules=SOURCE)` gives a running `arbiterd --dev` on a free port."""
+    started = []
+
+    def start(*flags, rules=None, **options):
+        if rules is not None:
+            (workplace / "rules.kappa").write_text(rules)
+            flags += ("--rules", "rules.kappa")
+        if "--config" not in flags:
+            flags = ("--dev", *flags)
+            if "--listen" not in flags:
+                flags += ("--listen", "127.0.0.1:0")
+        daemon = Daemon(flags, workplace / f"arbiterd-{len(started)}.log", **options)
+        started.append(daemon)
+        daemon.wait_until_listening()
+        return daemon
+
+    yield start
+    for daemon in started:
+        daemon.kill()
+
+
+@pytest.fixture(scope="session")
+def api(tmp_path_factory):
+    """The stock Python client, generated from proto/: `api.messages` and `api.connect(daemon)`."""
+    import grpc
+
+    folder = tmp_path_factory.mktemp("generated")
+    subprocess.run(
+        [sys.executable, "-m", "grpc_tools.protoc", f"-I{ROOT / 'proto'}", f"--python_out={folder}",
+         f"--grpc_python_out={folder}", "arbiter/v1/arbiter.proto"], check=True)
+    sys.path.insert(0, str(folder))
+    services = importlib.import_module("arbiter.v1.arbiter_pb2_grpc")
+
+    def channel(daemon):
+        return grpc.insecure_channel(daemon.address, options=[("grpc.enable_http_proxy", 0)])
+
+    return types.SimpleNamespace(
+        messages=importlib.import_module("arbiter.v1.arbiter_pb2"),
+        channel=channel,
+        connect=lambda daemon: services.ArbiterStub(channel(daemon)))
