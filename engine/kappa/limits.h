@@ -18,6 +18,7 @@ inline constexpr size_t kMaxSourceBytes = size_t{4} << 20;
 inline constexpr size_t kMaxTokens = 1'000'000;
 inline constexpr size_t kMaxRules = 20'000;
 inline constexpr size_t kMaxEffects = 256;
+inline constexpr size_t kMaxCurvePoints = 256;
 inline constexpr size_t kMaxExpressionNesting = 128;
 inline constexpr size_t kMaxNameBytes = 128;
 

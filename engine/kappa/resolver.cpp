@@ -6,6 +6,7 @@
 #include <set>
 
 #include "engine/kappa/call_binding.h"
+#include "engine/kappa/limits.h"
 #include "engine/kappa/machine.h"
 #include "engine/state/memory_state.h"
 
@@ -303,6 +304,10 @@ class Resolver {
       points.emplace_back(std::move(pair));
     }
     if (points.size() < 2) return refuse(expr, "this curve has too few points", kHelp);
+    if (points.size() > kMaxCurvePoints) {
+      return refuse(expr, "this curve has too many points",
+                    fmt::format("the limit is {}", kMaxCurvePoints));
+    }
     expr = Expr::constant(std::move(points), expr.span);
     expr.kind = Kind::kCurve;
   }

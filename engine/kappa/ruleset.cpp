@@ -3,6 +3,9 @@
 #include "engine/codec/cbor.h"
 #include "engine/codec/text.h"
 #include "engine/crypto/sha256.h"
+#include "engine/kappa/axioms.h"
+#include "engine/kappa/certain_faults.h"
+#include "engine/kappa/conflicts.h"
 #include "engine/kappa/effect_log.h"
 #include "engine/kappa/exit.h"
 #include "engine/kappa/machine.h"
@@ -141,6 +144,11 @@ Ruleset::Loaded Ruleset::load(std::string_view source) {
   resolve(module, report);
   number_meanings(module);
   const std::vector<const Rule*> order = in_trial_order(module);
+  for (const Rule* rule : order) {
+    check_axioms(*rule, report);
+    warn_of_certain_faults(*rule, report);
+  }
+  check_conflicts(order, report);
   if (report.error_count() > 0) return {nullptr, report.take()};
 
   compiled->source = source;
