@@ -27,11 +27,18 @@ Result<std::optional<std::string>> parse_id(const std::optional<std::string>& te
   return std::optional(codec::to_nfc(*text));
 }
 
+std::string field_names(const codec::Map& event) {
+  std::string names;
+  for (const codec::Map::Field& field : event) names += (names.empty() ? "" : ", ") + field.first;
+  return quote(names);
+}
+
 Result<std::string> name_in(const codec::Map& event, const FieldName& field,
                             std::string_view option) {
   const codec::Value* value = field.find_in(event);
   if (value == nullptr || *value == codec::Value("")) {
-    return invalid("{}: the request has no field {}", option, quote(field.text()));
+    return invalid("{}: the request has no field {}; it has {}", option, quote(field.text()),
+                   field_names(event));
   }
   auto name = name_from(*value, field.text());
   if (!name) return name.error().at(option);

@@ -1,6 +1,7 @@
 #include "cli/input/csv_requests.h"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <set>
 #include <vector>
@@ -42,13 +43,39 @@ Result<Columns> read_columns(const CsvRow& header) {
 Status check_width(size_t cells, size_t first_row_cells, const CsvRow& header, size_t named) {
   const size_t widest = std::max(cells, first_row_cells);
   if (cells < named || (widest > header.cells.size() && cells > first_row_cells)) {
-    return invalid("this row has {} cells, but the header on line {} has {}", cells, header.line,
-                   named);
+    return invalid("the header on line {} has {} cells, but this row has {}", header.line, named,
+                   cells);
   }
   if (widest > header.cells.size() && cells < first_row_cells) {
-    return invalid("this row has {} cells, but the first row has {}", cells, first_row_cells);
+    return invalid("the first row has {} cells, but this row has {}", first_row_cells, cells);
   }
   return {};
+}
+
+/// Such as `$`, `-` or `(ms)`. A blank cell counts.
+bool is_unit(const std::string& cell) {
+  return cell.find_first_not_of("-$%#: ") == std::string::npos || cell == "€" || cell == "£" ||
+         (cell.starts_with('(') && cell.ends_with(')'));
+}
+
+bool is_total(const CsvRow& row, size_t named_columns) {
+  constexpr std::array<std::string_view, 6> kLabels = {"Total",  "TOTAL",       "Totals",
+                                                       "Total:", "Grand Total", "Sum"};
+  return row.filled_cells() < named_columns &&
+         std::find(kLabels.begin(), kLabels.end(), row.cells[0]) != kLabels.end();
+}
+
+/// What a spreadsheet has around its data must not be recorded as a request.
+Status check_is_data(const CsvRow& row, bool is_first, CsvRows following, const CsvRow& header) {
+  if (row.cells == header.cells) return invalid("the header appears again; were two files joined?");
+  if (is_first && row.cells.size() > 1 &&
+      std::all_of(row.cells.begin(), row.cells.end(), is_unit)) {
+    return invalid("this looks like a row of units, not a request; remove it");
+  }
+  if (!is_total(row, header.filled_cells())) return {};
+  CsvRow next;
+  if (const Result<bool> more = following.next(next); !more || *more) return {};
+  return invalid("this looks like a row of totals, not a request; remove it");
 }
 
 Result<ledger::Request> request_of(const CsvRow& row, const Columns& columns, DecimalMark mark,
@@ -80,10 +107,9 @@ Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const Reques
   for (CsvRow row;;) {
     ARBITER_ASSIGN(const bool found, rows.next(row));
     if (!found) return {};
+    const Status is_data = check_is_data(row, first_row_cells == 0, rows, layout.header);
+    if (!is_data) return at_line(is_data.error(), row.line);
     if (first_row_cells == 0) first_row_cells = row.cells.size();
-    if (row.cells == layout.header.cells) {
-      return invalid("line {}: the header appears again; were two files joined?", row.line);
-    }
     const Status fits =
         check_width(row.cells.size(), first_row_cells, layout.header, columns->size());
     if (!fits) return at_line(fits.error(), row.line);
