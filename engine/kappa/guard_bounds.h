@@ -8,36 +8,22 @@
 namespace arbiter::kappa {
 
 /// A quick way to tell most pairs of guards apart, since the pairs of a large ruleset are too many
-/// to search. Each guard is a box: a range for each thing that it compares with constants. Strings
+/// to search. A guard has a few ranges for each thing that it compares with constants. Strings
 /// take part by their rank among all that the guards name.
 class GuardBounds {
  public:
   explicit GuardBounds(std::span<const std::vector<Literal>> guards);
 
   /// True only if no request meets both.
-  bool apart(size_t first, size_t second) const {
-    const Bound* a = bounds_.data() + starts_[first];
-    const Bound* b = bounds_.data() + starts_[second];
-    const Bound* a_end = bounds_.data() + starts_[first + 1];
-    const Bound* b_end = bounds_.data() + starts_[second + 1];
-    while (a != a_end && b != b_end) {
-      if (a->meaning != b->meaning) {
-        ++(a->meaning < b->meaning ? a : b);
-      } else if ((a++)->range.intersection((b++)->range).empty()) {
-        return true;
-      }
-    }
-    return false;
-  }
+  bool apart(size_t first, size_t second) const;
 
  private:
   struct Bound {
     uint32_t meaning = 0;
-    Range range;
+    std::vector<Range> ranges;  ///< Rising, and not overlapping.
   };
 
-  std::vector<Bound> bounds_;  ///< Of each guard in turn, by meaning.
-  std::vector<size_t> starts_{0};
+  std::vector<std::vector<Bound>> bounds_;  ///< Of each guard, by meaning.
 };
 
 }  // namespace arbiter::kappa

@@ -88,8 +88,7 @@ TEST(Warnings, ARuleThatCanNeverMatch) {
 TEST(Warnings, ARuleThatIsNeverReached) {
   const std::string ban = R"(forbid Ban { guard: n > 5 effects: deny "no" })";
   EXPECT_THAT(complaints(ban + one_rule("n > 9 and m")), HasSubstr("warning: R is never reached"));
-  EXPECT_THAT(complaints(rivals("n == 1", R"(n == "1")")),
-              HasSubstr("warning: B is never reached"));
+  EXPECT_THAT(complaints(rivals("n.m > 0", "not has n")), HasSubstr("warning: B is never reached"));
   EXPECT_EQ(complaints(ban + one_rule("n > 4 and m")), "");
   EXPECT_EQ(complaints(ban + one_rule(R"(n > 9 and tool == "network.exit")")), "");
 }

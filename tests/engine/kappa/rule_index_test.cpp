@@ -15,7 +15,9 @@ std::string many_rules(size_t count, const std::string& guard) {
   std::string source;
   for (size_t i = 0; i < count; ++i) {
     std::string own = guard;
-    own.replace(own.find('#'), 1, std::to_string(i));
+    for (size_t at = 0; (at = own.find('#')) != std::string::npos;) {
+      own.replace(at, 1, std::to_string(i));
+    }
     source += fmt::format("rule R{0} {{ guard: {1} effects: state.add({0}, by=1) }}\n", i, own);
   }
   return source;
@@ -52,7 +54,9 @@ TEST(RuleIndex, TheLargestRulesetLoads) {
   EXPECT_THAT(complaints(many_rules(kMaxRules + 1, "n == #")), HasSubstr("too many rules"));
 }
 
-TEST(RuleIndex, ManyPrefixesAreNoTie) {
+TEST(RuleIndex, ManyPrefixesOrChoicesAreNoTie) {
+  const std::string choices = many_rules(3000, R"(tool == "a#" or tool in ["b#", "c#"])");
+  EXPECT_EQ(Sandbox(choices).outcome("{}", "c42"), "R42");
   EXPECT_EQ(Sandbox(many_rules(5000, R"(tool like "t#/*")")).outcome("{}", "t42/x"), "R42");
 }
 
