@@ -3,7 +3,7 @@ project(arbiterd VERSION 0.1.0 LANGUAGES CXX)
 
 option(ARBITERD_WERROR "Treat compiler warnings as errors" OFF)
 option(ARBITERD_TESTS "Build the tests" ON)
-option(ARBITERD_BENCH "Define the benchmark programs (target `benchmarks`)" ON)
+option(ARBITERD_BENCH "Build the benchmark program, arbiter_bench" ON)
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
@@ -27,6 +27,12 @@ arbiterd_folder(daemon USES daemon/rpc PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli USES cli/input PROGRAM arbiter PRIVATE arbiterd_proto CLI11::CLI11)
+
+if(ARBITERD_BENCH)
+  arbiterd_folder(bench/harness USES host PRIVATE PkgConfig::grpc)
+  arbiterd_folder(bench/workloads USES bench/harness PRIVATE arbiterd_proto arbiterd_etcd_proto)
+  arbiterd_folder(bench USES bench/workloads PROGRAM arbiter_bench)
+endif()
 
 if(ARBITERD_TESTS)
   enable_testing()

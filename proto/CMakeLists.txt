@@ -13,3 +13,4 @@ function(arbiterd_proto_library target file)
 endfunction()
 
 arbiterd_proto_library(arbiterd_proto arbiter/v1/arbiter.proto)
+arbiterd_proto_library(arbiterd_etcd_proto etcd/kv.proto)

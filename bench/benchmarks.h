@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "bench/harness/report.h"
+#include "engine/diagnostics/result.h"
+
+namespace arbiter::bench {
+
+Result<Report> measure_admit();
+Result<Report> measure_rules();
+Result<Report> measure_memory();
+
+struct Benchmark {
+  std::string_view name;
+  std::string_view summary;
+  Result<Report> (*measure)();
+};
+
+inline constexpr std::array kBenchmarks = {
+    Benchmark{"admit", "durable admissions with receipts, against etcd's puts", measure_admit},
+    Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
+    Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
+};
+
+}  // namespace arbiter::bench

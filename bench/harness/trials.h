@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "bench/harness/timing.h"
+#include "engine/diagnostics/result.h"
+
+namespace arbiter::bench {
+
+/// One side of a comparison, and the timings of its trials.
+class Trials {
+ public:
+  explicit Trials(std::function<Result<Timing>()> trial) : trial_(std::move(trial)) {}
+
+  /// After a warm-up of each, the sides take `count` turns, so that they meet the same noise.
+  static Status interleave(const std::vector<Trials*>& sides, int count);
+
+  // Each is the median over the trials.
+  double seconds() const;
+  double latency_ms(double percentile) const;
+
+ private:
+  std::function<Result<Timing>()> trial_;
+  std::vector<Timing> timings_;
+};
+
+}  // namespace arbiter::bench

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "bench/harness/servers.h"
+#include "bench/workloads/agents.h"
+
+namespace arbiter::v1 {
+class Decision;
+class Request;
+}  // namespace arbiter::v1
+
+namespace arbiter::bench {
+
+enum class RequestIds : uint8_t { kNone, kUnique };
+
+/// Random agents spend from token budgets, in requests of about 200 bytes. Each must be admitted
+/// with a receipt. It must outlive its traffic, and be the only client of its network.
+class TokenQuota {
+ public:
+  static std::string rules();
+
+  Traffic calls(RequestIds ids);
+  Traffic stream(int requests_per_message);
+
+  /// Checks that the ledger and the state hold all that was sent, that a sample of the receipts
+  /// verifies offline, and that the budget is enforced. Call it once, after all traffic.
+  Status audit(const Server& arbiterd) const;
+
+ private:
+  void fill_next(v1::Request& request, RequestIds ids);
+  Status check(const v1::Decision& decision);
+  Status audit_receipts(const Server& arbiterd) const;
+
+  Random random_;
+  uint64_t sent_ = 0;
+  std::vector<int64_t> spent_by_agent_ = std::vector<int64_t>(kAgentCount);
+  std::vector<std::string> sampled_receipts_;
+};
+
+}  // namespace arbiter::bench
