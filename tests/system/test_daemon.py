@@ -1,0 +1,108 @@
+"""Starting and stopping arbiterd."""
+
+import json
+import resource
+
+import pytest
+
+from programs import ROOT, run
+
+RULES = 'rule Count { guard: tool == "count" effects: state.add("n", by=1) }\n'
+DEV = ("--dev", "--listen", "127.0.0.1:0")
+
+
+def refused(*flags, status=2):
+    return run("arbiterd", *flags, status=status).stderr
+
+
+def test_a_second_daemon_on_the_port_or_the_folder_fails(start_daemon, workplace):
+    first = start_daemon(rules=RULES)
+    for address in first.address, first.address.replace("127.0.0.1", "localhost"):
+        assert "in use" in refused("--dev", "--data", "other", "--listen", address, status=1)
+    assert not (workplace / "other").exists()
+    assert "another arbiterd" in refused(*DEV, status=1)
+    assert first.json("admit", "tool=count")[0]["admitted"]
+
+
+def test_other_rules_are_never_taken_or_ignored_in_silence(start_daemon, arbiter, workplace):
+    first = start_daemon(rules=RULES)
+    first.run("admit", "tool=count")
+    before = first.json("status")
+    assert first.stop() == 0
+
+    (workplace / "other.kappa").write_text(RULES.replace("by=1", "by=2"))
+    complaint = refused(*DEV, "--rules", "other.kappa")
+    assert before[0]["rule_version_hash"] in complaint
+    assert arbiter("rules", "hash", "other.kappa").stdout.strip() in complaint
+
+    (workplace / "same.kappa").write_bytes(f"// Counts.\r\n{RULES}".encode("utf-16"))
+    for flags in [], ["--rules", "same.kappa"], ["--genesis", "arbiter-data/genesis.json"]:
+        again = start_daemon(*flags)
+        assert again.json("status") == before
+        again.stop()
+
+
+def test_another_or_an_edited_genesis_is_refused(start_daemon, workplace):
+    (workplace / "draft.json").write_text('{"state": {"stake": {"alice": 5}}}')
+    for _ in range(2):
+        daemon = start_daemon("--genesis", "draft.json", rules=RULES)
+        assert daemon.json("query", 'stake.available("alice")')[0]["value"] == 5
+        daemon.stop()
+    (workplace / "draft.json").write_text('{"state": {"stake": {"alice": 6}}}')
+    assert "another `state`" in refused(*DEV, "--genesis", "draft.json")
+
+    stored = workplace / "arbiter-data" / "genesis.json"
+    stored.write_text(json.dumps({**json.loads(stored.read_text()), "mode": "admin"}))
+    assert "cannot be edited" in refused(*DEV)
+    stored.unlink()
+    assert "no genesis.json" in refused(*DEV)
+
+
+@pytest.mark.parametrize("flags, content, cause", [
+    (["--rules", "input"], "rule A { guard: x < 0.25 effects: admit }", "input:1:21: error"),
+    (["--rules", "absent"], "", "absent: cannot open"),
+    (["--rules", ""], "", "--rules"),
+    (["--genesis", "input"], '{\n"mode": }', "input: line 2"),
+    (["--genesis", "input"], '{"state": {"stakes": {}}}', "stakes"),
+    (["--log-level", "loud"], "", "loud"),
+])
+def test_bad_input_creates_nothing(flags, content, cause, workplace):
+    (workplace / "input").write_text(content)
+    assert cause in refused(*DEV, *flags)
+    assert not (workplace / "arbiter-data").exists()
+
+
+def test_an_address_beyond_loopback_needs_its_flag():
+    assert "--insecure-listen" in refused("--dev", "--listen", "0.0.0.0:0")
+
+
+def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter, workplace):
+    for folder in "net", "other":
+        arbiter("init", "--dir", folder, "--rules", "examples/agent-quotas.kappa")
+    sample = (ROOT / "config" / "arbiterd.toml").read_text().replace(":7420", ":0")
+    config = workplace / "net" / "node0" / "config.toml"
+    for old, new, cause in [
+        ("queue_limit", "queue_limt", 'unknown field "queue_limt"'),
+        ("65536", '"many"', "queue_limit: expected an integer"),
+        ('data = "data"', "data = data", "line 11"),
+        ('key = "arbiter.key"', "", "key: this field is required"),
+        ('"arbiter.key"', '"../../other/node0/arbiter.key"', "is not an arbiter in"),
+    ]:
+        config.write_text(sample.replace(old, new))
+        assert cause in refused("--config", config)
+    config.write_text(sample)
+    receipt = start_daemon("--config", config).run("admit", "--json", "--receipts", "tool=search")
+    arbiter("verify", "--genesis", "net/genesis.json", "-", stdin=receipt.stdout)
+
+
+def test_a_failed_write_stops_the_daemon_and_loses_nothing(start_daemon, workplace):
+    (workplace / "requests.jsonl").write_text('{"tool": "count"}\n' * 20000)
+    daemon = start_daemon(rules=RULES, preexec_fn=lambda: resource.setrlimit(
+        resource.RLIMIT_FSIZE, (500_000, 500_000)))
+    lines = daemon.json("admit", "--file", "requests.jsonl", status=3)
+    answered = sum("index" in line for line in lines)
+    assert daemon.process.wait() == 1 and "cannot write to the database" in daemon.log()
+    daemon = start_daemon()
+    recorded = daemon.json("status")[0]["entries"]
+    assert 0 < answered <= recorded < 20000
+    assert daemon.json("query", 'state.get("n")')[0]["value"] == recorded

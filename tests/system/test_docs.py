@@ -1,0 +1,64 @@
+"""Runs what the docs show."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from programs import PATIENCE_S, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def script_of(page):
+    return "".join(re.findall(r"^```sh\n(.*?)^```$", page.read_text(), re.M | re.S))
+
+
+def on_a_free_port(flags):
+    if "--config" in flags:
+        config = Path(flags[flags.index("--config") + 1])
+        config.write_text(config.read_text().replace(":7420", ":0"))
+    return flags
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
+def test_the_commands_of_a_page(page, start_daemon, workplace, monkeypatch):
+    """A line that starts `arbiterd` runs in the background, as if in another terminal."""
+    for folder in "config", "proto":
+        (workplace / folder).symlink_to(ROOT / folder)
+    script = re.sub(r"^\./dev .*\n", "", script_of(page), flags=re.M)
+    parts = re.split(r"^arbiterd (.*)\n", script, flags=re.M)
+    if len(parts) == 1:
+        parts = ["", "--dev --rules examples/agent-quotas.kappa", script]
+    for position, part in enumerate(parts):
+        if position % 2 == 1:
+            flags = [flag for flag in shlex.split(part) if flag != "--dev"]
+            monkeypatch.setenv("ARBITER_ADDR", start_daemon(*on_a_free_port(flags)).address)
+        else:
+            subprocess.run(["bash", "-euxo", "pipefail", "-c", part], check=True,
+                           timeout=PATIENCE_S)
+
+
+def test_the_demo():
+    shown = subprocess.run([ROOT / "examples" / "demo.sh"], check=True, capture_output=True,
+                           text=True, timeout=PATIENCE_S).stdout
+    for expected in "agents may not read secrets", "ReadWorkspace", "arbiterd --dev --rules":
+        assert expected in shown
+
+
+def test_each_dev_command_shown_exists():
+    shown = {name for page in PAGES for name in re.findall(r"\./dev (\w+)", page.read_text())}
+    usage = subprocess.run([ROOT / "dev", "help"], check=True, capture_output=True, text=True)
+    assert shown == set(re.findall(r"^  (\w+) ", usage.stdout, re.M))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
