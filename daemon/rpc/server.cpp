@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
@@ -38,6 +39,8 @@ Server::~Server() {
 Result<std::unique_ptr<Server>> Server::listen(const host::Address& address) {
   auto parts = std::make_unique<Parts>();
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
+  // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
