@@ -17,13 +17,17 @@ arbiterd_folder(engine/state USES engine/crypto)
 arbiterd_folder(engine/consensus USES engine/crypto)
 arbiterd_folder(engine/kappa USES engine/state engine/consensus)
 arbiterd_folder(engine/ledger USES engine/kappa)
-arbiterd_folder(host USES engine/ledger PRIVATE PkgConfig::sodium)
+arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::Crypto PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
 add_subdirectory(proto)
-arbiterd_folder(daemon/rounds USES storage host PRIVATE Boost::headers spdlog::spdlog)
-arbiterd_folder(daemon/rpc USES daemon/rounds
+arbiterd_folder(daemon/replica USES storage)
+arbiterd_folder(daemon/log USES engine/diagnostics PRIVATE spdlog::spdlog)
+arbiterd_folder(daemon/etcd USES daemon/log daemon/replica host PRIVATE arbiterd_etcd_proto)
+arbiterd_folder(daemon/peers USES daemon/log daemon/replica host PRIVATE arbiterd_peer_proto)
+arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
+arbiterd_folder(daemon/rpc USES daemon/rounds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
-arbiterd_folder(daemon USES daemon/rpc PROGRAM arbiterd
+arbiterd_folder(daemon USES daemon/rpc daemon/etcd PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli USES cli/input PROGRAM arbiter PRIVATE arbiterd_proto CLI11::CLI11)

@@ -8,7 +8,7 @@
 #include <boost/asio/signal_set.hpp>
 
 #include "daemon/identity.h"
-#include "daemon/rounds/log.h"
+#include "daemon/log/log.h"
 #include "daemon/rpc/server.h"
 #include "host/clock.h"
 #include "host/files.h"

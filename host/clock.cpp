@@ -12,6 +12,11 @@ int64_t wall_time_ms() {
   return std::chrono::duration_cast<std::chrono::milliseconds>(since_1970).count();
 }
 
+int64_t steady_time_ms() {
+  const auto elapsed = std::chrono::steady_clock::now().time_since_epoch();
+  return std::chrono::duration_cast<std::chrono::milliseconds>(elapsed).count();
+}
+
 std::string format_time(int64_t time_ms) {
   const std::time_t seconds = time_ms / 1000;
   std::tm utc{};

@@ -76,6 +76,14 @@ Result<std::string> read_text_file(const fs::path& path, size_t max_bytes) {
   return text;
 }
 
+Result<std::string> read_secret_file(const fs::path& path, size_t max_bytes) {
+  ARBITER_ASSIGN(std::string text, read_text_file(path, max_bytes));
+  std::error_code ignored;
+  if ((fs::status(path, ignored).permissions() & fs::perms::others_read) == fs::perms::none)
+    return text;
+  return invalid("{}: every user can read this secret; run chmod 600 on it", display_name(path));
+}
+
 Status create_file(const fs::path& path, std::string_view content, Access access) {
   const std::string draft = fmt::format("{}.{}.tmp", path.native(), ::getpid());
   ::unlink(draft.c_str());

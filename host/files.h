@@ -19,6 +19,9 @@ Result<std::string> read_file(const std::filesystem::path& path, size_t max_byte
 /// The same, as UTF-8 with `\n` line ends, however it was saved.
 Result<std::string> read_text_file(const std::filesystem::path& path, size_t max_bytes);
 
+/// The same for a key or a password. Refuses a file that every user can read.
+Result<std::string> read_secret_file(const std::filesystem::path& path, size_t max_bytes);
+
 enum class Access : uint8_t { kShared, kOwnerOnly };
 
 /// After a crash the file is whole or absent. Fails with kConflict rather than replace one.

@@ -1,9 +1,8 @@
 #include "host/key_file.h"
 
-#include <sodium.h>
-
 #include "engine/codec/json.h"
 #include "host/files.h"
+#include "host/random.h"
 
 namespace arbiter::host {
 namespace {
@@ -19,9 +18,7 @@ std::string text_of(const codec::Map& fields, std::string_view name) {
 }  // namespace
 
 Result<crypto::SigningKey> create_key_file(const std::filesystem::path& path) {
-  ARBITER_INVARIANT(sodium_init() >= 0);
-  crypto::Seed seed;
-  randombytes_buf(seed.bytes.data(), seed.bytes.size());
+  const auto seed = random_bytes<crypto::Seed>();
   const crypto::SigningKey key(seed);
   const codec::Map fields{{"format", kKeyFileFormat},
                           {"public_key", key.public_key().hex()},
@@ -31,13 +28,8 @@ Result<crypto::SigningKey> create_key_file(const std::filesystem::path& path) {
 }
 
 Result<crypto::SigningKey> read_key_file(const std::filesystem::path& path) {
-  namespace fs = std::filesystem;
-  ARBITER_ASSIGN(const std::string text, read_text_file(path, kMaxKeyFileBytes));
+  ARBITER_ASSIGN(const std::string text, read_secret_file(path, kMaxKeyFileBytes));
   const std::string name = display_name(path);
-  std::error_code ignored;
-  if ((fs::status(path, ignored).permissions() & fs::perms::others_read) != fs::perms::none) {
-    return invalid("{}: every user can read this secret key; run chmod 600 on it", name);
-  }
   // The parser's own messages quote the text, so they are not passed on.
   const auto document = codec::parse_json(text);
   const codec::Map* fields = document ? document->map() : nullptr;

@@ -13,4 +13,5 @@ function(arbiterd_proto_library target file)
 endfunction()
 
 arbiterd_proto_library(arbiterd_proto arbiter/v1/arbiter.proto)
+arbiterd_proto_library(arbiterd_peer_proto arbiter/v1/peer.proto)
 arbiterd_proto_library(arbiterd_etcd_proto etcd/kv.proto)

@@ -1,6 +1,6 @@
 #include "daemon/rpc/backend.h"
 
-#include "daemon/rounds/log.h"
+#include "daemon/log/log.h"
 #include "daemon/rpc/messages.h"
 
 namespace arbiter::daemon {

@@ -18,6 +18,8 @@ enum class ErrorCode : uint8_t {
   kConflict,     ///< It contradicts what is already recorded.
   kExhausted,    ///< A limit on load was reached. Try later.
   kUnavailable,  ///< Nobody is there to answer. Try later.
+  kTimedOut,     ///< The work may still be done.
+  kDenied,       ///< The sender has not shown who it is.
   kCorrupt,      ///< Stored data is not what was written.
   kIo,
 };

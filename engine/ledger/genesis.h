@@ -1,32 +1,29 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "engine/codec/value.h"
-#include "engine/consensus/arbiter_set.h"
 #include "engine/kappa/inputs.h"
+#include "engine/ledger/roster.h"
 
 namespace arbiter::ledger {
 
 inline constexpr int64_t kGenesisFormat = 1;
 inline constexpr size_t kMaxGenesisBytes = size_t{64} << 20;
-inline constexpr size_t kMaxArbiters = 256;
 /// The end of the year 9999. No time or duration is larger, so sums of a few cannot overflow.
 inline constexpr int64_t kMaxTimeMs = 253'402'300'799'999;
-
-struct Arbiter {
-  std::string name;
-  crypto::PublicKey public_key;
-};
 
 /// What a network starts from, and all that a verifier needs to know of it.
 struct Genesis {
   std::string name;
   int64_t time_ms = 0;
   std::vector<Arbiter> arbiters;
-  std::string callers = "vouched";
+  std::string callers = "vouched";  ///< Or `signed`: then every request comes in an envelope.
+  /// A key that is not here is the caller whose name is that key in hex.
+  std::map<crypto::PublicKey, std::string> caller_names;
   std::string rules;  ///< κ source.
   std::string mode = "normal";
   int64_t epoch_ms = 86'400'000;
@@ -39,7 +36,8 @@ struct Genesis {
   codec::Value to_value() const;
   /// The SHA-256 of the document's canonical JSON.
   ForkId fork_id() const;
-  consensus::ArbiterSet arbiter_set() const;
+  consensus::ArbiterSet arbiter_set() const { return set_of(arbiters); }
+  std::string caller_of(const crypto::PublicKey& key) const;
   /// Points into the genesis.
   kappa::Context context_at(int64_t now_ms) const;
 };

@@ -19,17 +19,19 @@ Hash Header::merkle_root() const {
                              hash_leaf(state_root.view()),
                              hash_leaf(rule_version.view()),
                              hash_leaf(arbiter_set.view()),
-                             hash_leaf(next_arbiter_set.view())};
+                             hash_leaf(next_arbiter_set.view()),
+                             hash_leaf(to_big_endian(input.position).append(input.hash.view()))};
   return crypto::log_root(leaves);
 }
 
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
   const Header& header = round.header;
-  out.array(2).array(10).bytes(header.fork_id.view()).unsigned_integer(header.round_id);
+  out.array(2).array(12).bytes(header.fork_id.view()).unsigned_integer(header.round_id);
   out.bytes(header.parent_root.view()).integer(header.time_ms);
   out.unsigned_integer(header.ledger_size).bytes(header.ledger_root.view());
   out.bytes(header.state_root.view()).bytes(header.rule_version.view());
   out.bytes(header.arbiter_set.view()).bytes(header.next_arbiter_set.view());
+  out.unsigned_integer(header.input.position).bytes(header.input.hash.view());
   out.array(round.votes.size());
   for (const consensus::Vote& vote : round.votes) {
     out.array(2).bytes(vote.public_key.view()).bytes(vote.signature.view());
@@ -38,10 +40,18 @@ void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
 
 SignedHeader read_signed_header(codec::CborReader& in) {
   in.array_of(2);
-  in.array_of(10);
-  SignedHeader round{{in.fixed<ForkId>(), in.unsigned_integer(), in.fixed<Hash>(), in.integer(),
-                      in.unsigned_integer(), in.fixed<Hash>(), in.fixed<Hash>(),
-                      in.fixed<RuleVersion>(), in.fixed<Hash>(), in.fixed<Hash>()}};
+  in.array_of(12);
+  SignedHeader round{{in.fixed<ForkId>(),
+                      in.unsigned_integer(),
+                      in.fixed<Hash>(),
+                      in.integer(),
+                      in.unsigned_integer(),
+                      in.fixed<Hash>(),
+                      in.fixed<Hash>(),
+                      in.fixed<RuleVersion>(),
+                      in.fixed<Hash>(),
+                      in.fixed<Hash>(),
+                      {in.unsigned_integer(), in.fixed<Hash>()}}};
   if (round.header.time_ms < 0) in.fail("the round's time is negative");
   for (size_t left = in.array(); left > 0 && in.ok(); --left) {
     in.array_of(2);

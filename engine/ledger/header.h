@@ -7,10 +7,11 @@
 #include "engine/codec/cbor.h"
 #include "engine/consensus/finality.h"
 #include "engine/consensus/vote.h"
+#include "engine/ledger/batch.h"
 
 namespace arbiter::ledger {
 
-/// All that a round commits to. Round 0 holds the opening state and no entries.
+/// All that a round commits to. Round 0 follows from the genesis, and has no entries or votes.
 struct Header {
   ForkId fork_id;
   uint64_t round_id = 0;
@@ -22,8 +23,9 @@ struct Header {
   RuleVersion rule_version;
   crypto::Hash arbiter_set;
   crypto::Hash next_arbiter_set;
+  LogCursor input;  ///< The batch that the round ran.
 
-  /// The RFC 6962 root over the fields. Takes 17 hashes.
+  /// The RFC 6962 root over the fields. Takes 19 hashes.
   crypto::Hash merkle_root() const;
   consensus::Ballot ballot() const { return {fork_id, round_id, merkle_root(), rule_version}; }
   consensus::RoundStamp stamp() const { return {round_id, time_ms}; }

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/ledger/header.h"
+#include "engine/ledger/handover.h"
 
 namespace arbiter::ledger {
 
@@ -17,10 +17,12 @@ struct Receipt {
   std::vector<crypto::Hash> inclusion_proof;
   SignedHeader round;
   std::optional<SignedHeader> later_round;  ///< Proves HARD or ABSOLUTE.
+  std::vector<Handover> handovers;          ///< All before the last of those rounds.
 };
 
-/// The end of a receipt, which the entries of a round share.
-std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader* later_round);
+/// The end of a receipt, which the entries of a round share. It takes what it needs of `handovers`.
+std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader* later_round,
+                                  std::span<const Handover> handovers = {});
 
 std::string encode_receipt(std::string_view entry, std::span<const crypto::Hash> inclusion_proof,
                            std::string_view encoded_rounds);

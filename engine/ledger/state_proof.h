@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/kappa/query.h"
-#include "engine/ledger/header.h"
+#include "engine/ledger/handover.h"
 #include "engine/state/tree.h"
 
 namespace arbiter::ledger {
@@ -24,6 +24,7 @@ struct StateProof {
   std::string expression;
   std::vector<ProvedKey> reads;  ///< In key order.
   SignedHeader round;
+  std::vector<Handover> handovers;  ///< All before the round.
 };
 
 /// `state` and `tree` must be those of `round`, and `context` at its time. Fails when the

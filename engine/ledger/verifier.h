@@ -1,13 +1,14 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <string>
 #include <string_view>
 
 #include "engine/kappa/query.h"
+#include "engine/ledger/checkpoint.h"
 #include "engine/ledger/entry.h"
 #include "engine/ledger/genesis.h"
-#include "engine/ledger/header.h"
 
 namespace arbiter::ledger {
 
@@ -24,21 +25,33 @@ struct VerifiedQuery {
 };
 
 /// Checks receipts and state proofs with nothing but the genesis. An error says which step
-/// failed. Not thread-safe: it remembers the last certificates, which neighbouring receipts share.
+/// failed. It remembers what it has seen certified, and refuses what contradicts that: another
+/// result for a round, or a round from arbiters who had handed over. Not thread-safe.
 class Verifier {
  public:
   explicit Verifier(Genesis genesis);
 
+  /// Before anything else is verified.
+  Status pin(Checkpoint checkpoint);
+
+  /// The signatures within an act, such as evidence, are checked too.
   Result<VerifiedReceipt> verify_receipt(std::string_view bytes);
   Result<VerifiedQuery> verify_state_proof(std::string_view bytes);
-  /// That the round is of this network, and certified.
-  Status verify_round(const SignedHeader& round);
+  /// That the round is of this network, and certified. `handovers` are all before it.
+  Status verify_round(const SignedHeader& round, std::span<const Handover> handovers = {});
 
  private:
+  Status follow(std::span<const Handover> handovers);
+  bool is_retired(const Header& header) const;
+  Status check_link(const Header& header) const;
+
   Genesis genesis_;
   ForkId fork_id_;
-  consensus::ArbiterSet arbiters_;
-  std::array<std::optional<SignedHeader>, 4> certified_;
+  Succession succession_;
+  std::optional<Checkpoint> checkpoint_;
+  std::map<uint64_t, crypto::Hash> roots_;
+  /// Neighbouring receipts share these.
+  std::array<std::optional<SignedHeader>, 4> recent_;
 };
 
 }  // namespace arbiter::ledger

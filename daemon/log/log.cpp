@@ -1,4 +1,4 @@
-#include "daemon/rounds/log.h"
+#include "daemon/log/log.h"
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>

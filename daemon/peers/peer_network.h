@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "daemon/replica/peers.h"
+#include "host/address.h"
+#include "host/tls.h"
+
+namespace grpc {
+class ServerBuilder;
+}
+
+namespace arbiter::daemon {
+
+/// Links to peers over gRPC streams, on the daemon's own port. Each end proves its key.
+class PeerNetwork : public Peers {
+ public:
+  struct Settings {
+    std::vector<host::Address> addresses;  ///< To call. Our own may be among them.
+    std::optional<host::Tls> tls;          ///< For those calls.
+    ForkId fork_id;
+    crypto::SigningKey key;
+  };
+
+  /// Adds the peer service, which refuses calls until `start`. The result must outlive the server.
+  static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder);
+
+  /// Once the server runs. `wake` is called from another thread when `next` has something new.
+  virtual void start(Settings settings, std::function<void()> wake) = 0;
+  /// Ends every link at once and refuses new ones, so that the server can shut down. After it
+  /// `wake` is not called, and `send` drops. It may come without `start`, and twice.
+  virtual void stop() = 0;
+};
+
+}  // namespace arbiter::daemon

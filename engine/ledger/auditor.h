@@ -1,0 +1,38 @@
+#pragma once
+
+#include "engine/ledger/certified_batch.h"
+#include "engine/ledger/handover.h"
+#include "engine/ledger/round.h"
+#include "engine/state/memory_state.h"
+#include "engine/state/tree.h"
+
+namespace arbiter::ledger {
+
+/// Runs a ledger again from genesis, believing nothing: it checks every signature of a proposer,
+/// a clock and a caller, every root, and every certificate. It holds the state in memory.
+class Auditor {
+ public:
+  /// `network` must outlive the auditor.
+  explicit Auditor(const Network& network);
+
+  /// Gives the round's entries. An error names the round and what is wrong, and ends the audit.
+  Result<std::vector<Entry>> add(const CertifiedBatch& next);
+
+  const Header& head() const { return head_.header; }
+  const state::View& state() const { return state_; }
+  size_t handovers() const { return succession_.handovers().size(); }
+
+ private:
+  struct NoPages final : state::PageSource {
+    std::optional<std::string> load_page(std::string_view) const override { return std::nullopt; }
+  };
+
+  const Network& network_;
+  Succession succession_;
+  state::MemoryState state_;
+  NoPages pages_;
+  state::Tree tree_{pages_};
+  Head head_;
+};
+
+}  // namespace arbiter::ledger

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace arbiter::host {
+
+/// From the operating system; fit for keys.
+void fill_random(std::span<uint8_t> bytes);
+
+/// For a codec::FixedBytes.
+template <typename Fixed>
+Fixed random_bytes() {
+  Fixed fixed;
+  fill_random(fixed.bytes);
+  return fixed;
+}
+
+}  // namespace arbiter::host
