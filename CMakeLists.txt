@@ -22,8 +22,10 @@ arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
 add_subdirectory(proto)
 arbiterd_folder(daemon/replica USES storage)
 arbiterd_folder(daemon/log USES engine/diagnostics PRIVATE spdlog::spdlog)
+arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
 arbiterd_folder(daemon/etcd USES daemon/log daemon/replica host PRIVATE arbiterd_etcd_proto)
-arbiterd_folder(daemon/peers USES daemon/log daemon/replica host PRIVATE arbiterd_peer_proto)
+arbiterd_folder(daemon/peers USES daemon/events daemon/log daemon/replica host
+  PRIVATE arbiterd_peer_proto)
 arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
 arbiterd_folder(daemon/rpc USES daemon/rounds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)

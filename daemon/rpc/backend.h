@@ -4,8 +4,8 @@
 #include <set>
 
 #include "arbiter/v1/arbiter.grpc.pb.h"
+#include "daemon/events/event_loop.h"
 #include "daemon/rounds/round_loop.h"
-#include "daemon/rpc/event_loop.h"
 
 namespace arbiter::daemon {
 

@@ -1,4 +1,4 @@
-#include "daemon/rpc/event_loop.h"
+#include "daemon/events/event_loop.h"
 
 namespace arbiter::daemon {
 
