@@ -151,6 +151,14 @@ size_t CborReader::array() {
   return count(CborType::kArray);
 }
 
+void CborReader::versioned_array(uint64_t format, size_t size) {
+  const size_t parts = array();
+  if (const uint64_t found = unsigned_integer(); found != format) {
+    fail(fmt::format("it has format {}, and this version reads format {}", found, format));
+  }
+  if (parts != size) fail(fmt::format("it does not have {} parts", size));
+}
+
 void CborReader::array_of(size_t size) {
   if (array() != size) fail(fmt::format("expected an array of {} items", size));
 }

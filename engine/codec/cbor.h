@@ -45,6 +45,8 @@ class CborReader {
   /// The size, which is never more than the bytes that remain.
   size_t array();
   void array_of(size_t size);
+  /// An array whose first item, which this reads, is the version of its format.
+  void versioned_array(uint64_t format, size_t size);
   uint64_t unsigned_integer() { return head(CborType::kUnsigned); }
   int64_t integer();
   bool boolean();
@@ -66,6 +68,7 @@ class CborReader {
 
   /// Records a fault that the format on top has found.
   void fail(std::string_view message);
+  size_t remaining() const { return input_.size() - offset_; }
   bool ok() const { return fault_.empty(); }
   /// Fails if anything was wrong, or if bytes remain.
   Status finish();

@@ -25,6 +25,15 @@ class FieldReader {
   std::optional<bool> boolean(std::string_view name);
   std::optional<int64_t> integer(std::string_view name, int64_t min, int64_t max);
 
+  /// A FixedBytes in hex, which is required.
+  template <typename Fixed>
+  Fixed hex(std::string_view name) {
+    require(name);
+    const auto read = Fixed::from_hex(text(name).value_or(""));
+    if (!read) fail(name, fmt::format("expected {} lower-case hex digits", 2 * Fixed::kSize));
+    return read.value_or(Fixed());
+  }
+
   /// Makes the field's absence an error.
   void require(std::string_view name);
   void fail(std::string_view name, std::string_view message);

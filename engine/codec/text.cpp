@@ -147,6 +147,10 @@ std::optional<size_t> find_invalid_utf8(std::string_view bytes) {
   return std::nullopt;
 }
 
+bool is_nfc(std::string_view text) {
+  return std::all_of(text.begin(), text.end(), is_ascii) || to_nfc(text) == text;
+}
+
 std::string to_nfc(std::string_view text) {
   if (std::all_of(text.begin(), text.end(), is_ascii)) return std::string(text);
   std::vector<int32_t> code_points = decompose(text);

@@ -21,6 +21,7 @@ std::optional<size_t> find_invalid_utf8(std::string_view bytes);
 
 /// `text` must be UTF-8.
 std::string to_nfc(std::string_view text);
+bool is_nfc(std::string_view text);
 
 /// A text file as people save it (UTF-8, UTF-16 or UTF-32; with or without a byte-order mark; any
 /// line ends), as UTF-8 with `\n` line ends. A legacy code page cannot be told from another, so it

@@ -14,6 +14,10 @@ ArbiterSet::ArbiterSet(std::vector<crypto::PublicKey> keys) : keys_(std::move(ke
   hash_ = crypto::log_root(leaves);
 }
 
+size_t ArbiterSet::quorum() const {
+  return 2 * keys_.size() / 3 + 1;
+}
+
 bool ArbiterSet::contains(const crypto::PublicKey& key) const {
   return std::binary_search(keys_.begin(), keys_.end(), key);
 }

@@ -16,7 +16,7 @@ class ArbiterSet {
 
   /// In byte order.
   std::span<const crypto::PublicKey> keys() const { return keys_; }
-  size_t quorum() const { return 2 * keys_.size() / 3 + 1; }
+  size_t quorum() const;
   const crypto::Hash& hash() const { return hash_; }
   bool contains(const crypto::PublicKey& key) const;
 

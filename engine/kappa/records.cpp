@@ -16,14 +16,13 @@ std::string with_names(std::string key, Names names) {
   return key;
 }
 
-/// Only this file writes records, so one that does not decode is a bug.
 template <typename T, typename Decode>
 T read(const state::View& state, std::string_view key, T when_absent, Decode decode) {
   const std::optional<std::string> bytes = state.get(key);
   if (!bytes) return when_absent;
   CborReader reader(*bytes);
   T record = decode(reader);
-  ARBITER_INVARIANT(reader.finish());
+  if (!reader.finish()) throw state::DamagedRecord(key);
   return record;
 }
 

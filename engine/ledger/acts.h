@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "engine/consensus/evidence.h"
+#include "engine/kappa/decision.h"
 #include "engine/ledger/request.h"
 #include "engine/ledger/roster.h"
 #include "engine/state/overlay.h"
@@ -49,7 +50,5 @@ Status check_act(const Request& act, const ForkId& fork_id);
 /// Applies an act that has passed `check_act`, as entry `index`; or fails and changes nothing.
 Result<kappa::Decision> apply_act(const Request& act, uint64_t index, const kappa::Context& context,
                                   state::Overlay& state);
-
-void write_roster(const Roster& roster, state::Overlay& state);
 
 }  // namespace arbiter::ledger

@@ -55,6 +55,9 @@ struct Batch {
   std::vector<BatchItem> items;
 };
 
+void write_clock_reading(codec::CborWriter& out, const consensus::ClockReading& reading);
+consensus::ClockReading read_clock_reading(codec::CborReader& in);
+
 std::string encode_item(const Request& request);
 std::string encode_item(const SealedEnvelope& envelope);
 

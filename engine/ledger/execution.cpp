@@ -2,47 +2,187 @@
 
 #include <algorithm>
 
+#include "engine/diagnostics/diagnostic.h"
+#include "engine/ledger/acts.h"
 #include "engine/ledger/request_ids.h"
 #include "engine/ledger/sweep.h"
+#include "engine/state/key_spaces.h"
 
 namespace arbiter::ledger {
+namespace {
 
-Execution execute(const Network& network, const Header& parent, const state::View& state,
-                  Batch batch) {
-  Execution result{.time_ms = std::clamp(batch.time_ms, parent.time_ms, kMaxTimeMs)};
-  const uint64_t round_id = parent.round_id + 1;
-  const kappa::Context context = network.genesis.context_at(result.time_ms);
-  state::Overlay overlay(state);
-  RequestIds ids(overlay, result.time_ms, network.genesis.request_id_ttl_ms);
-
-  result.placements.reserve(batch.requests.size());
-  result.entries.reserve(batch.requests.size());
-  for (Request& request : batch.requests) {
-    using Kind = Placement::Kind;
-    const uint64_t index = parent.ledger_size + result.entries.size();
-    if (const auto earlier = ids.claim(request, index)) {
-      result.placements.push_back(
-          {earlier->same_content ? Kind::kRepeated : Kind::kConflicting, earlier->index});
-      continue;
-    }
-    kappa::Decision outcome = network.ruleset->decide(request.inputs(), context, overlay);
-    result.placements.push_back({Kind::kNew, index});
-    result.entries.push_back(
-        {index, round_id, result.time_ms, std::move(request), std::move(outcome)});
-  }
-
-  result.makes_round = !result.entries.empty() || batch.requests.empty();
-  if (result.makes_round) {
-    ids.schedule_expiry(round_id);
-    sweep_timed_keys(overlay, parent.time_ms, result.time_ms);
-    result.diff = overlay.take_diff();
-  }
-  return result;
+std::string sequence_key(const crypto::PublicKey& proposer) {
+  return state::network_key("proposer", proposer.view());
 }
 
 Error id_conflict(uint64_t first_index) {
   return error(ErrorCode::kConflict,
                "this caller has used this id for another request, which is entry {}", first_index);
+}
+
+class Executor {
+ public:
+  Executor(const Network& network, const Header& parent, const state::View& state, int64_t time_ms)
+      : network_(network),
+        parent_(parent),
+        result_{.time_ms = std::clamp(time_ms, parent.time_ms, kMaxTimeMs)},
+        context_(network.genesis.context_at(result_.time_ms)),
+        state_(state),
+        ids_(state_, result_.time_ms, network.genesis.request_id_ttl_ms) {}
+
+  state::Overlay& state() { return state_; }
+
+  Execution run(std::vector<BatchItem> items) {
+    size_t requests = 0;
+    for (const BatchItem& item : items) requests += item.requests.size();
+    result_.placements.reserve(requests);
+    result_.entries.reserve(requests);
+    for (BatchItem& item : items)
+      item.seal ? run_sealed(item) : run_unsigned(item.requests.front());
+
+    ids_.schedule_expiry(parent_.round_id + 1);
+    sweep_timed_keys(state_, parent_.time_ms, result_.time_ms);
+    if (has_acts_) {
+      consensus::ArbiterSet next = set_of(read_roster(state_).arbiters);
+      if (next.hash() != parent_.next_arbiter_set) result_.next_arbiters = std::move(next);
+    }
+    result_.diff = state_.take_diff();
+    return std::move(result_);
+  }
+
+ private:
+  uint64_t next_index() const { return parent_.ledger_size + result_.entries.size(); }
+
+  void record(Request& request, kappa::Decision outcome) {
+    const uint64_t index = next_index();
+    result_.placements.emplace_back(Placement{index});
+    result_.entries.push_back(
+        {index, parent_.round_id + 1, result_.time_ms, std::move(request), std::move(outcome)});
+  }
+
+  /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index.
+  int64_t decide(Request& request) {
+    const uint64_t index = next_index();
+    const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
+    if (!earlier) {
+      record(request, network_.ruleset->decide(request.inputs(), context_, state_));
+      return static_cast<int64_t>(index);
+    }
+    const auto first = static_cast<int64_t>(earlier->index);
+    return repeat(earlier->same_content ? first : -1 - first);
+  }
+
+  int64_t repeat(int64_t decided) {
+    result_.placements.push_back(decided < 0 ? Result<Placement>(id_conflict(-1 - decided))
+                                             : Placement{static_cast<uint64_t>(decided), true});
+    return decided;
+  }
+
+  void run_unsigned(Request& request) {
+    if (const Status allowed = check_unsigned(network_.genesis, request); !allowed) {
+      result_.placements.emplace_back(allowed.error());
+    } else if (!is_act(request)) {
+      decide(request);
+    } else if (Result<kappa::Decision> outcome =
+                   apply_act(request, next_index(), context_, state_)) {
+      has_acts_ = true;
+      record(request, *std::move(outcome));
+    } else {
+      result_.placements.emplace_back(outcome.error());
+    }
+  }
+
+  void run_sealed(BatchItem& item) {
+    const BatchItem::Seal& seal = *item.seal;
+    if (const Status allowed = check_sealed(network_, seal, item.requests, result_.time_ms);
+        !allowed) {
+      result_.placements.insert(result_.placements.end(), item.requests.size(), allowed.error());
+      return;
+    }
+    // The record of an envelope is swept when the envelope itself can no longer be used.
+    const std::string key = state::timed_key_prefix(seal.expiry_ms, state::kEnvelopeSpace)
+                                .append(seal.body_hash.view());
+    if (const std::optional<std::string> decided = state_.get(key)) {
+      codec::CborReader in(*decided);
+      in.array_of(item.requests.size());
+      for (size_t left = item.requests.size(); left > 0; --left) repeat(in.integer());
+      if (!in.finish()) throw state::DamagedRecord(key);
+      return;
+    }
+    const std::string caller = network_.genesis.caller_of(seal.caller);
+    std::string decided;
+    codec::CborWriter out(decided);
+    out.array(item.requests.size());
+    for (Request& request : item.requests) {
+      request.caller = caller;
+      out.integer(decide(request));
+    }
+    state_.put(key, std::move(decided));
+  }
+
+  const Network& network_;
+  const Header& parent_;
+  Execution result_;
+  const kappa::Context context_;
+  state::Overlay state_;
+  RequestIds ids_;
+  bool has_acts_ = false;
+};
+
+}  // namespace
+
+Result<Execution> execute(const Network& network, const Header& parent, const state::View& state,
+                          const LogRecord& record, Signatures signatures) {
+  if (record.position <= parent.input.position) return invalid("it lies before the last round's");
+  const consensus::ArbiterSet arbiters = set_of(read_roster(state).arbiters);
+  const auto is_next = [&](const crypto::PublicKey& proposer, uint64_t sequence) {
+    return arbiters.contains(proposer) && sequence == last_sequence(state, proposer) + 1;
+  };
+  ARBITER_ASSIGN(Batch batch, open_batch(record.bytes, network.fork_id, signatures, is_next));
+
+  Executor executor(network, parent, state, witnessed_time(arbiters, batch.clocks).value_or(0));
+  executor.state().put(sequence_key(batch.proposer), codec::to_big_endian(batch.sequence));
+  Execution execution = executor.run(std::move(batch.items));
+  execution.input = LogCursor::of(record);
+  execution.proposer = batch.proposer;
+  return execution;
+}
+
+Execution execute_items(const Network& network, const Header& parent, const state::View& state,
+                        int64_t time_ms, std::vector<BatchItem> items) {
+  return Executor(network, parent, state, time_ms).run(std::move(items));
+}
+
+uint64_t last_sequence(const state::View& state, const crypto::PublicKey& proposer) {
+  return state::read_counter(state, sequence_key(proposer)).value_or(0);
+}
+
+Status check_unsigned(const Genesis& genesis, const Request& request) {
+  if (genesis.callers == "vouched" || is_act(request)) return {};
+  return error(ErrorCode::kDenied, "this network takes only requests that their caller has signed");
+}
+
+Status check_sealed(const Network& network, const BatchItem::Seal& seal,
+                    std::span<const Request> requests, int64_t now_ms) {
+  if (seal.fork_id != network.fork_id) {
+    return error(ErrorCode::kDenied, "the envelope is for the network {}, and this is {}",
+                 seal.fork_id.hex(), network.fork_id.hex());
+  }
+  if (seal.expiry_ms <= now_ms) {
+    return error(ErrorCode::kDenied, "the envelope expired at {} ms, and the network's time is {}",
+                 seal.expiry_ms, now_ms);
+  }
+  if (seal.expiry_ms - now_ms > network.genesis.request_id_ttl_ms) {
+    return invalid("the envelope expires in {} ms, and this network allows {}",
+                   seal.expiry_ms - now_ms, network.genesis.request_id_ttl_ms);
+  }
+  const std::string caller = network.genesis.caller_of(seal.caller);
+  for (const Request& request : requests) {
+    if (request.caller.empty() || request.caller == caller) continue;
+    return error(ErrorCode::kDenied, "the envelope is signed by {}, who cannot speak for {}",
+                 diagnostics::quote(caller), diagnostics::quote(request.caller));
+  }
+  return {};
 }
 
 }  // namespace arbiter::ledger

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "engine/ledger/entry.h"
@@ -9,39 +10,43 @@
 
 namespace arbiter::ledger {
 
-/// What the sequencer orders.
-struct Batch {
-  int64_t time_ms = 0;
-  std::vector<Request> requests;
-};
-
-/// What became of one request of a batch.
+/// The entry that answers a request.
 struct Placement {
-  enum class Kind : uint8_t {
-    kNew,
-    kRepeated,     ///< Its caller and id were decided before, with the same content.
-    kConflicting,  ///< They were, with other content. It gets no decision.
-  };
+  uint64_t index = 0;
+  bool repeated = false;  ///< Its id or its envelope was decided before.
 
-  Kind kind = Kind::kNew;
-  uint64_t index = 0;  ///< Of its own entry, or of the first with its id.
+  bool operator==(const Placement&) const = default;
 };
 
 struct Execution {
-  /// False for a batch of nothing but known ids, which leaves no trace.
-  bool makes_round = true;
   int64_t time_ms = 0;
-  std::vector<Placement> placements;  ///< One for each request.
+  /// One for each request. An error is a refusal, which leaves no entry and changes nothing.
+  std::vector<Result<Placement>> placements;
   std::vector<Entry> entries;
   state::Diff diff;
+
+  // From a record only.
+  LogCursor input;
+  crypto::PublicKey proposer;
+  std::optional<consensus::ArbiterSet> next_arbiters;  ///< When the round changes them.
 };
 
-/// Decides a batch on the state after `parent`, of which it reads the id, the time and the
-/// ledger's size. The requests of the entries, run again at the same time, give the same result.
-Execution execute(const Network& network, const Header& parent, const state::View& state,
-                  Batch batch);
+/// Runs a record of the log on the state after `parent`. An error means that the record is junk
+/// and makes no round: every arbiter with this state skips it for the same reason. It is kConflict
+/// for a batch that is out of turn, as a repeat is.
+Result<Execution> execute(const Network& network, const Header& parent, const state::View& state,
+                          const LogRecord& record, Signatures signatures);
 
-/// What to tell the caller of a kConflicting request.
-Error id_conflict(uint64_t first_index);
+/// The same for items that come in no batch.
+Execution execute_items(const Network& network, const Header& parent, const state::View& state,
+                        int64_t time_ms, std::vector<BatchItem> items);
+
+/// That of the proposer's last batch, or 0.
+uint64_t last_sequence(const state::View& state, const crypto::PublicKey& proposer);
+
+// An arbiter asks these before it takes a request, and every arbiter asks again in the round.
+Status check_unsigned(const Genesis& genesis, const Request& request);
+Status check_sealed(const Network& network, const BatchItem::Seal& seal,
+                    std::span<const Request> requests, int64_t now_ms);
 
 }  // namespace arbiter::ledger

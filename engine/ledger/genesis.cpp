@@ -14,36 +14,19 @@ namespace {
 using codec::FieldReader;
 using codec::Value;
 
-Result<Arbiter> read_arbiter(const Value& value, std::string path) {
-  FieldReader fields(value, std::move(path));
-  Arbiter arbiter{.name = fields.text("name").value_or("")};
-  fields.require("public_key");
-  const auto key = crypto::PublicKey::from_hex(fields.text("public_key").value_or(""));
-  if (!key || !crypto::is_valid(*key)) {
-    fields.fail("public_key", "expected an Ed25519 public key, as 64 lower-case hex digits");
-  }
-  ARBITER_TRY(fields.finish());
-  arbiter.public_key = *key;
-  return arbiter;
-}
-
-Result<std::vector<Arbiter>> read_arbiters(const codec::List& list) {
-  if (list.empty() || list.size() > kMaxArbiters) {
-    return invalid("arbiters: expected 1 to {}, but found {}", kMaxArbiters, list.size());
-  }
-  std::vector<Arbiter> arbiters;
-  for (const Value& item : list) {
-    const std::string path = fmt::format("arbiters[{}]", arbiters.size());
-    ARBITER_ASSIGN(Arbiter arbiter, read_arbiter(item, path));
-    for (const Arbiter& earlier : arbiters) {
-      if (earlier.public_key == arbiter.public_key) return invalid("{}: its key is repeated", path);
-      if (!arbiter.name.empty() && earlier.name == arbiter.name) {
-        return invalid("{}: its name is repeated", path);
-      }
+Status read_caller_names(const codec::Map& names, Genesis& genesis) {
+  for (const auto& [name, value] : names) {
+    const std::string path = "caller_names." + diagnostics::printable(name);
+    if (name.empty()) return invalid("caller_names: a name is empty");
+    if (const Status named = check_key_name(name); !named) return named.error().at(path);
+    const auto key = crypto::PublicKey::from_hex(value.text() != nullptr ? *value.text() : "");
+    if (!key || !crypto::is_valid(*key)) {
+      return invalid("{}: expected an Ed25519 public key, as 64 lower-case hex digits", path);
     }
-    arbiters.push_back(std::move(arbiter));
+    if (!genesis.caller_names.emplace(*key, name).second)
+      return invalid("{}: its key has another name too", path);
   }
-  return arbiters;
+  return {};
 }
 
 Status read_decay(const Value& value, kappa::DecayRates& rates) {
@@ -74,18 +57,18 @@ void read_choice(FieldReader& fields, std::string_view name,
 }  // namespace
 
 Value Genesis::to_value() const {
-  codec::List members;
-  for (const Arbiter& arbiter : arbiters) {
-    members.emplace_back(
-        codec::Map{{"name", arbiter.name}, {"public_key", arbiter.public_key.hex()}});
-  }
+  std::vector<Arbiter> members = arbiters;
+  for (Arbiter& member : members) member.name = codec::to_nfc(member.name);
+  codec::Map names;
+  for (const auto& [key, caller] : caller_names) names.set(codec::to_nfc(caller), key.hex());
   codec::Map domains;
   for (const auto& [domain, rate] : decay.by_domain) domains.set(domain, rate);
   // A JSON reader makes text NFC, and the fork id must not change on the way through a file.
   return codec::Map{{"format", kGenesisFormat},
                     {"name", codec::to_nfc(name)},
                     {"time_ms", time_ms},
-                    {"arbiters", std::move(members)},
+                    {"arbiters", to_list(members)},
+                    {"caller_names", std::move(names)},
                     {"callers", callers},
                     {"rules", codec::to_nfc(rules)},
                     {"mode", mode},
@@ -100,10 +83,9 @@ ForkId Genesis::fork_id() const {
   return {crypto::sha256(codec::to_json(to_value())).bytes};
 }
 
-consensus::ArbiterSet Genesis::arbiter_set() const {
-  std::vector<crypto::PublicKey> keys;
-  for (const Arbiter& arbiter : arbiters) keys.push_back(arbiter.public_key);
-  return consensus::ArbiterSet(std::move(keys));
+std::string Genesis::caller_of(const crypto::PublicKey& key) const {
+  const auto named = caller_names.find(key);
+  return named != caller_names.end() ? named->second : key.hex();
 }
 
 kappa::Context Genesis::context_at(int64_t now_ms) const {
@@ -126,7 +108,7 @@ Result<Genesis> read_genesis(const Value& document) {
   };
   genesis.name = fields.text("name").value_or("");
   genesis.rules = fields.text("rules").value_or("");
-  read_choice(fields, "callers", {"vouched"}, genesis.callers);
+  read_choice(fields, "callers", {"vouched", "signed"}, genesis.callers);
   read_choice(fields, "mode", {"normal", "readonly", "admin"}, genesis.mode);
   duration("time_ms", 0, genesis.time_ms);
   duration("epoch_ms", 1, genesis.epoch_ms);
@@ -134,10 +116,12 @@ Result<Genesis> read_genesis(const Value& document) {
   duration("request_id_ttl_ms", 1, genesis.request_id_ttl_ms);
   if (const codec::Map* state = fields.map("state")) genesis.state = *state;
   const codec::List* arbiters = fields.list("arbiters");
+  const codec::Map* caller_names = fields.map("caller_names");
   const Value* decay = fields.any("decay_bps");
   ARBITER_TRY(fields.finish());
 
   ARBITER_ASSIGN(genesis.arbiters, read_arbiters(*arbiters));
+  if (caller_names != nullptr) ARBITER_TRY(read_caller_names(*caller_names, genesis));
   if (decay != nullptr) ARBITER_TRY(read_decay(*decay, genesis.decay));
   return genesis;
 }

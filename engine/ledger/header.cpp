@@ -60,15 +60,15 @@ SignedHeader read_signed_header(codec::CborReader& in) {
   return round;
 }
 
-void write_hashes(codec::CborWriter& out, std::span<const Hash> hashes) {
-  out.array(hashes.size());
-  for (const Hash& hash : hashes) out.bytes(hash.view());
-}
-
-std::vector<Hash> read_hashes(codec::CborReader& in) {
-  std::vector<Hash> hashes;
-  for (size_t left = in.array(); left > 0 && in.ok(); --left) hashes.push_back(in.fixed<Hash>());
-  return hashes;
+std::string_view first_differing_field(const Header& a, const Header& b) {
+  if (a.fork_id != b.fork_id) return "fork_id";
+  if (a.round_id != b.round_id) return "round_id";
+  if (a.parent_root != b.parent_root) return "parent_root";
+  if (a.input != b.input) return "batch";
+  if (a.rule_version != b.rule_version) return "rule_version_hash";
+  if (a.time_ms != b.time_ms) return "time_ms";
+  if (a.ledger_size != b.ledger_size || a.ledger_root != b.ledger_root) return "ledger_root";
+  return a.state_root != b.state_root ? "state_root" : "arbiters";
 }
 
 }  // namespace arbiter::ledger

@@ -8,6 +8,7 @@
 #include "engine/consensus/finality.h"
 #include "engine/consensus/vote.h"
 #include "engine/ledger/batch.h"
+#include "engine/ledger/lists.h"
 
 namespace arbiter::ledger {
 
@@ -43,7 +44,7 @@ struct SignedHeader {
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round);
 SignedHeader read_signed_header(codec::CborReader& in);
 
-void write_hashes(codec::CborWriter& out, std::span<const crypto::Hash> hashes);
-std::vector<crypto::Hash> read_hashes(codec::CborReader& in);
+/// The name of a field in which they differ, causes before effects.
+std::string_view first_differing_field(const Header& a, const Header& b);
 
 }  // namespace arbiter::ledger

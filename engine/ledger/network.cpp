@@ -2,19 +2,18 @@
 
 #include "engine/codec/text.h"
 #include "engine/kappa/opening_state.h"
-#include "engine/state/key_spaces.h"
 #include "engine/state/memory_state.h"
 
 namespace arbiter::ledger {
 namespace {
 
-Result<state::Diff> make_opening_state(const Genesis& genesis, const ForkId& fork_id) {
+Result<state::Diff> make_opening_state(const Genesis& genesis) {
   const state::MemoryState nothing;
   state::Overlay state(nothing);
   ARBITER_TRY(
       kappa::write_opening_state(genesis.state, genesis.context_at(genesis.time_ms), state));
-  // ICS-23 cannot prove absence from an empty tree, so one key is always there.
-  state.put(state::kNetworkSpace + std::string("fork"), std::string(fork_id.view()));
+  // So the tree is never empty, from which ICS-23 could prove no absence.
+  write_roster({0, genesis.arbiters}, state);
   return state.take_diff();
 }
 
@@ -29,13 +28,13 @@ Result<Network> Network::found(Genesis genesis) {
                    diagnostics::render(loaded.diagnostics, "rules", genesis.rules));
   }
   const ForkId fork_id = genesis.fork_id();
-  ARBITER_TRY(make_opening_state(genesis, fork_id));
+  ARBITER_TRY(make_opening_state(genesis));
   consensus::ArbiterSet arbiters = genesis.arbiter_set();
   return Network{std::move(genesis), fork_id, std::move(arbiters), std::move(loaded.ruleset)};
 }
 
 state::Diff Network::opening_state() const {
-  return *make_opening_state(genesis, fork_id);
+  return *make_opening_state(genesis);
 }
 
 }  // namespace arbiter::ledger

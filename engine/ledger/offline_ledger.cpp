@@ -1,19 +1,22 @@
 #include "engine/ledger/offline_ledger.h"
 
+#include "engine/ledger/acts.h"
+
 namespace arbiter::ledger {
 
 OfflineLedger::OfflineLedger(const Network& network)
     : network_(network), head_{.time_ms = network.genesis.time_ms} {
+  network_.genesis.callers = "vouched";
   state_.apply(network.opening_state());
 }
 
 Result<OfflineLedger::Answer> OfflineLedger::admit(Request request, int64_t time_ms) {
-  Batch batch{time_ms};
-  batch.requests.push_back(std::move(request));
-  Execution execution = execute(network_, head_, state_, std::move(batch));
-  const Placement placement = execution.placements.front();
-  if (placement.kind == Placement::Kind::kConflicting) return id_conflict(placement.index);
-  if (placement.kind == Placement::Kind::kRepeated) {
+  if (is_act(request)) return invalid("tool: those that start with {} are reserved", kActPrefix);
+  std::vector<BatchItem> items(1);
+  items.front().requests.push_back(std::move(request));
+  Execution execution = execute_items(network_, head_, state_, time_ms, std::move(items));
+  ARBITER_ASSIGN(const Placement placement, execution.placements.front());
+  if (placement.repeated) {
     Answer first = answers_with_ids_.at(placement.index);
     first.repeated = true;
     return first;

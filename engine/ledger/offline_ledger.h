@@ -17,7 +17,7 @@ class OfflineLedger {
     bool repeated = false;
   };
 
-  /// `network` must outlive the ledger.
+  /// It takes every caller on trust, in a signed network too.
   explicit OfflineLedger(const Network& network);
 
   /// A time before the last one counts as the last one. Fails for an id that is in use.
@@ -27,7 +27,7 @@ class OfflineLedger {
   int64_t time_ms() const { return head_.time_ms; }
 
  private:
-  const Network& network_;
+  Network network_;
   Header head_;
   state::MemoryState state_;
   std::map<uint64_t, Answer> answers_with_ids_;

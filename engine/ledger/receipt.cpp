@@ -2,7 +2,8 @@
 
 namespace arbiter::ledger {
 
-std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader* later_round) {
+std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader* later_round,
+                                  std::span<const Handover> handovers) {
   std::string bytes;
   codec::CborWriter out(bytes);
   write_signed_header(out, round);
@@ -11,6 +12,8 @@ std::string encode_receipt_rounds(const SignedHeader& round, const SignedHeader*
   } else {
     out.null();
   }
+  const Header& last = later_round != nullptr ? later_round->header : round.header;
+  write_handovers(out, handovers_before(handovers, last.round_id));
   return bytes;
 }
 
@@ -19,7 +22,7 @@ std::string encode_receipt(std::string_view entry, std::span<const crypto::Hash>
   std::string bytes;
   bytes.reserve(16 + entry.size() + 34 * inclusion_proof.size() + encoded_rounds.size());
   codec::CborWriter out(bytes);
-  out.array(5).unsigned_integer(kReceiptFormat).bytes(entry);
+  out.array(6).unsigned_integer(kReceiptFormat).bytes(entry);
   write_hashes(out, inclusion_proof);
   out.encoded(encoded_rounds);
   return bytes;
@@ -27,13 +30,10 @@ std::string encode_receipt(std::string_view entry, std::span<const crypto::Hash>
 
 Result<Receipt> decode_receipt(std::string_view bytes) {
   codec::CborReader in(bytes);
-  const size_t parts = in.array();
-  if (const uint64_t format = in.unsigned_integer(); in.ok() && format != kReceiptFormat) {
-    return invalid("it has format {}, and this version reads format {}", format, kReceiptFormat);
-  }
-  if (parts != 5) in.fail("it does not have five parts");
+  in.versioned_array(kReceiptFormat, 6);
   Receipt receipt{std::string(in.bytes()), read_hashes(in), read_signed_header(in)};
   if (!in.take_null()) receipt.later_round = read_signed_header(in);
+  receipt.handovers = read_handovers(in);
   ARBITER_TRY(in.finish());
   return receipt;
 }

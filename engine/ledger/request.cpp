@@ -43,6 +43,33 @@ bool nests_within(const codec::Value& value, size_t levels) {
                      [&](const codec::Map::Field& field) { return fits(field.second); });
 }
 
+bool is_normal(const codec::Value& value);
+
+bool is_normal(const codec::Map& map) {
+  return std::all_of(map.begin(), map.end(), [](const codec::Map::Field& field) {
+    return codec::is_nfc(field.first) && is_normal(field.second);
+  });
+}
+
+bool is_normal(const codec::Value& value) {
+  if (const std::string* text = value.text()) return codec::is_nfc(*text);
+  if (const codec::Map* map = value.map()) return is_normal(*map);
+  const codec::List* list = value.list();
+  return list == nullptr || std::all_of(list->begin(), list->end(),
+                                        [](const codec::Value& item) { return is_normal(item); });
+}
+
+Status check_name_sizes(const Request& request) {
+  ARBITER_TRY(check_name_size("caller", request.caller));
+  ARBITER_TRY(check_name_size("tool", request.tool));
+  return check_name_size("id", request.id);
+}
+
+Status check_encoded_size(size_t bytes) {
+  if (bytes <= kMaxRequestBytes) return {};
+  return invalid("the request takes {} bytes, and the limit is {}", bytes, kMaxRequestBytes);
+}
+
 }  // namespace
 
 Result<Request> parse_request(const RequestFields& fields) {
@@ -65,9 +92,7 @@ Result<Request> parse_request(const RequestFields& fields) {
 }
 
 Status check_limits(const Request& request) {
-  ARBITER_TRY(check_name_size("caller", request.caller));
-  ARBITER_TRY(check_name_size("tool", request.tool));
-  ARBITER_TRY(check_name_size("id", request.id));
+  ARBITER_TRY(check_name_sizes(request));
   for (const auto& [name, value] : request.event) {
     if (!nests_within(value, kMaxEventNesting - 1)) {
       return invalid("event: it is nested more than {} deep", kMaxEventNesting);
@@ -76,11 +101,7 @@ Status check_limits(const Request& request) {
   std::string bytes;
   codec::CborWriter out(bytes);
   write_request(out, request);
-  if (bytes.size() > kMaxRequestBytes) {
-    return invalid("the request takes {} bytes, and the limit is {}", bytes.size(),
-                   kMaxRequestBytes);
-  }
-  return {};
+  return check_encoded_size(bytes.size());
 }
 
 codec::Map to_map(const Request& request) {
@@ -113,6 +134,19 @@ Request read_request(codec::CborReader& in) {
     in.fail("the event is not an object");
   }
   if (!in.take_null()) request.rule_version = in.fixed<RuleVersion>();
+  return request;
+}
+
+Result<Request> read_checked_request(codec::CborReader& in) {
+  const size_t before = in.remaining();
+  Request request = read_request(in);
+  if (!in.ok()) return in.finish().error();
+  ARBITER_TRY(check_encoded_size(before - in.remaining()));
+  ARBITER_TRY(check_name_sizes(request));
+  if (!codec::is_nfc(request.caller) || !codec::is_nfc(request.tool) ||
+      !codec::is_nfc(request.id) || !is_normal(request.event)) {
+    return invalid("its text is not in Unicode's normal form C");
+  }
   return request;
 }
 

@@ -49,5 +49,7 @@ codec::Map to_map(const Request& request);
 
 void write_request(codec::CborWriter& out, const Request& request);
 Request read_request(codec::CborReader& in);
+/// For bytes from outside: it also holds the request to the limits, and its text to NFC.
+Result<Request> read_checked_request(codec::CborReader& in);
 
 }  // namespace arbiter::ledger

@@ -13,6 +13,12 @@ struct Claim {
   int64_t expiry_ms = 0;
 };
 
+Hash hash_id(std::string_view caller, std::string_view id) {
+  std::string bytes;
+  codec::CborWriter(bytes).array(2).text(caller).text(id);
+  return crypto::sha256(bytes);
+}
+
 std::string key_of(std::string_view id_hash) {
   return std::string(1, state::kRequestIdSpace).append(id_hash);
 }
@@ -23,7 +29,7 @@ std::optional<Claim> read_claim(const state::View& state, std::string_view key) 
   codec::CborReader in(*bytes);
   in.array_of(3);
   const Claim claim{in.unsigned_integer(), in.fixed<Hash>(), in.integer()};
-  ARBITER_INVARIANT(in.finish());
+  if (!in.finish()) throw state::DamagedRecord(key);
   return claim;
 }
 
@@ -31,11 +37,9 @@ std::optional<Claim> read_claim(const state::View& state, std::string_view key) 
 
 std::optional<RequestIds::Earlier> RequestIds::claim(const Request& request, uint64_t index) {
   if (request.id.empty()) return std::nullopt;
+  const Hash id_hash = hash_id(request.caller, request.id);
   std::string bytes;
   codec::CborWriter out(bytes);
-  out.array(2).text(request.caller).text(request.id);
-  const Hash id_hash = crypto::sha256(bytes);
-  bytes.clear();
   write_request(out, request);
   const Hash content = crypto::sha256(bytes);
 
@@ -48,6 +52,12 @@ std::optional<RequestIds::Earlier> RequestIds::claim(const Request& request, uin
   state_.put(key, std::move(bytes));
   claimed_.append(id_hash.view());
   return std::nullopt;
+}
+
+std::optional<uint64_t> RequestIds::find(const state::View& state, std::string_view caller,
+                                         std::string_view id, int64_t now_ms) {
+  const std::optional<Claim> claim = read_claim(state, key_of(hash_id(caller, id).view()));
+  return claim && claim->expiry_ms > now_ms ? std::optional(claim->index) : std::nullopt;
 }
 
 void RequestIds::schedule_expiry(uint64_t round_id) {

@@ -26,6 +26,10 @@ class RequestIds {
   /// Records that the request has entry `index`, unless its id is taken.
   std::optional<Earlier> claim(const Request& request, uint64_t index);
 
+  /// The entry that has this id at this time.
+  static std::optional<uint64_t> find(const state::View& state, std::string_view caller,
+                                      std::string_view id, int64_t now_ms);
+
   /// Writes one timed key that lists the round's ids.
   void schedule_expiry(uint64_t round_id);
 

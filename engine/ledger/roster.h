@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "engine/codec/value.h"
+#include "engine/codec/cbor.h"
 #include "engine/consensus/arbiter_set.h"
-#include "engine/state/view.h"
+#include "engine/state/overlay.h"
 
 namespace arbiter::ledger {
 
@@ -29,6 +29,9 @@ Result<std::vector<Arbiter>> read_arbiters(const codec::List& list);
 /// A name may not be spelled as a key is, or it could pass for that key.
 Status check_key_name(std::string_view name);
 
+void write_arbiters(codec::CborWriter& out, const std::vector<Arbiter>& arbiters);
+std::vector<Arbiter> read_arbiters(codec::CborReader& in);
+
 consensus::ArbiterSet set_of(const std::vector<Arbiter>& arbiters);
 
 /// The arbiters of the next round.
@@ -38,5 +41,9 @@ struct Roster {
 };
 
 Roster read_roster(const state::View& state);
+void write_roster(const Roster& roster, state::Overlay& state);
+
+/// For a key that is an arbiter's, or ever was.
+std::optional<std::string> actor_of_member(const state::View& state, const crypto::PublicKey& key);
 
 }  // namespace arbiter::ledger

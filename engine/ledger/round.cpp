@@ -14,16 +14,16 @@ std::vector<crypto::Hash> leaves_of(const std::vector<std::string>& entries) {
   return leaves;
 }
 
-Header first_header(const Network& network, const crypto::Hash& state_root) {
-  return {.fork_id = network.fork_id,
-          .time_ms = network.genesis.time_ms,
-          .state_root = state_root,
-          .rule_version = network.ruleset->version(),
-          .arbiter_set = network.arbiters.hash(),
-          .next_arbiter_set = network.arbiters.hash()};
+bool has_its_peaks(const crypto::LogFrontier& frontier) {
+  return frontier.peaks.size() == static_cast<size_t>(std::popcount(frontier.size));
 }
 
 }  // namespace
+
+bool Head::is_whole() const {
+  return frontier.size == header.ledger_size && has_its_peaks(frontier) &&
+         frontier.root() == header.ledger_root;
+}
 
 Round::Round(const Header& header, const crypto::LogFrontier& before,
              std::vector<std::string> entries)
@@ -36,15 +36,29 @@ Round::Round(const Header& header, const crypto::LogFrontier& before,
 }
 
 Round Round::open(const Network& network, const crypto::Hash& state_root) {
-  return {first_header(network, state_root), {}, {}};
+  return {{.fork_id = network.fork_id,
+           .time_ms = network.genesis.time_ms,
+           .state_root = state_root,
+           .rule_version = network.ruleset->version(),
+           .arbiter_set = network.arbiters.hash(),
+           .next_arbiter_set = network.arbiters.hash()},
+          {},
+          {}};
 }
 
 Round Round::seal(const Network& network, const Head& parent, const Execution& execution,
                   const crypto::Hash& state_root) {
-  Header header = first_header(network, state_root);
-  header.round_id = parent.header.round_id + 1;
-  header.parent_root = parent.header.merkle_root();
-  header.time_ms = execution.time_ms;
+  const crypto::Hash& arbiters = parent.header.next_arbiter_set;
+  const Header header{
+      .fork_id = network.fork_id,
+      .round_id = parent.header.round_id + 1,
+      .parent_root = parent.header.merkle_root(),
+      .time_ms = execution.time_ms,
+      .state_root = state_root,
+      .rule_version = network.ruleset->version(),
+      .arbiter_set = arbiters,
+      .next_arbiter_set = execution.next_arbiters ? execution.next_arbiters->hash() : arbiters,
+      .input = execution.input};
   std::vector<std::string> entries;
   entries.reserve(execution.entries.size());
   for (const Entry& entry : execution.entries) entries.push_back(encode_entry(entry));
@@ -53,7 +67,7 @@ Round Round::seal(const Network& network, const Head& parent, const Execution& e
 
 Result<Round> Round::restore(const Header& header, const crypto::LogFrontier& before,
                              std::vector<std::string> entries) {
-  if (before.peaks.size() == static_cast<size_t>(std::popcount(before.size))) {
+  if (has_its_peaks(before)) {
     Round round(header, before, std::move(entries));
     if (round.header_ == header) return round;
   }

@@ -12,6 +12,9 @@ namespace arbiter::ledger {
 struct Head {
   Header header;
   crypto::LogFrontier frontier;
+
+  /// Whether the frontier is that of the header's ledger.
+  bool is_whole() const;
 };
 
 /// A round with its entries, from which their receipts are made. Immutable, so threads may share
@@ -38,6 +41,10 @@ class Round {
 
   // These take an index in the whole ledger, which the round must hold.
   const std::string& entry(uint64_t index) const { return entries_.at(index - before_.size); }
+  /// A perfect subtree of the ledger whose last leaf is in this round.
+  crypto::Hash subtree(unsigned level, uint64_t index) const {
+    return segment_.subtree(level, index);
+  }
   /// `encoded_rounds` is from `encode_receipt_rounds`.
   std::string receipt(uint64_t index, std::string_view encoded_rounds) const;
 

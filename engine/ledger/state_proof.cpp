@@ -1,40 +1,15 @@
 #include "engine/ledger/state_proof.h"
 
-#include <functional>
-
 #include "engine/state/ics23.h"
+#include "engine/state/memory_state.h"
+#include "engine/state/recording_view.h"
 
 namespace arbiter::ledger {
-namespace {
-
-/// Notes each key that is read. A query never scans.
-class Recorder final : public state::View {
- public:
-  using Lookup = std::function<std::optional<std::string>(std::string_view)>;
-
-  explicit Recorder(Lookup lookup) : lookup_(std::move(lookup)) {}
-
-  std::optional<std::string> get(std::string_view key) const override {
-    return reads_[std::string(key)] = lookup_(key);
-  }
-
-  std::vector<state::Item> scan(std::string_view, std::string_view, size_t) const override {
-    diagnostics::invariant_failed("a query reads single keys", __FILE__, __LINE__);
-  }
-
-  const state::Diff& reads() const { return reads_; }
-
- private:
-  Lookup lookup_;
-  mutable state::Diff reads_;
-};
-
-}  // namespace
 
 Result<StateProof> prove_query(std::string_view expression, const kappa::Context& context,
                                const SignedHeader& round, const state::View& state,
                                state::Tree& tree) {
-  const Recorder recorder([&](std::string_view key) { return state.get(key); });
+  const state::RecordingView recorder(state);
   ARBITER_TRY(kappa::evaluate_query(expression, context, recorder));
   if (recorder.reads().size() > kMaxProvedKeys) {
     return invalid("the expression reads {} keys, and a proof holds at most {}",
@@ -61,10 +36,9 @@ Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const kappa:
     proved[read.key] = *value;
   }
 
-  const Recorder recorder([&](std::string_view key) {
-    const auto found = proved.find(key);
-    return found != proved.end() ? found->second : std::nullopt;
-  });
+  state::MemoryState state;
+  state.apply(proved);
+  const state::RecordingView recorder(state);
   ARBITER_ASSIGN(kappa::QueryResult result,
                  kappa::evaluate_query(proof.expression, context, recorder));
   if (recorder.reads() != proved)
@@ -75,21 +49,18 @@ Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const kappa:
 std::string encode_state_proof(const StateProof& proof) {
   std::string bytes;
   codec::CborWriter out(bytes);
-  out.array(4).unsigned_integer(kStateProofFormat).text(proof.expression).array(proof.reads.size());
+  out.array(5).unsigned_integer(kStateProofFormat).text(proof.expression).array(proof.reads.size());
   for (const ProvedKey& read : proof.reads) {
     out.array(3).bytes(read.key).bytes(read.value).bytes(read.ics23);
   }
   write_signed_header(out, proof.round);
+  write_handovers(out, proof.handovers);
   return bytes;
 }
 
 Result<StateProof> decode_state_proof(std::string_view bytes) {
   codec::CborReader in(bytes);
-  const size_t parts = in.array();
-  if (const uint64_t format = in.unsigned_integer(); in.ok() && format != kStateProofFormat) {
-    return invalid("it has format {}, and this version reads format {}", format, kStateProofFormat);
-  }
-  if (parts != 4) in.fail("it does not have four parts");
+  in.versioned_array(kStateProofFormat, 5);
   StateProof proof{std::string(in.text())};
   for (size_t left = in.array(); left > 0 && in.ok(); --left) {
     in.array_of(3);
@@ -97,6 +68,7 @@ Result<StateProof> decode_state_proof(std::string_view bytes) {
         {std::string(in.bytes()), std::string(in.bytes()), std::string(in.bytes())});
   }
   proof.round = read_signed_header(in);
+  proof.handovers = read_handovers(in);
   ARBITER_TRY(in.finish());
   return proof;
 }

@@ -19,7 +19,7 @@ std::string first_key_after(int64_t time_ms) {
 void sweep_timed_keys(state::Overlay& state, int64_t parent_time_ms, int64_t now_ms) {
   const size_t budget = kLeastErasures + 2 * state.diff().size();
   // Starting where the last sweep ended keeps a store from walking over all that it ever erased.
-  const std::string backlog_key = state::kNetworkSpace + std::string("sweep");
+  const std::string backlog_key = state::network_key("sweep");
   const std::optional<std::string> backlog = state.get(backlog_key);
   std::string from = backlog.value_or(first_key_after(parent_time_ms));
   const std::string to = first_key_after(now_ms);

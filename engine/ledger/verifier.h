@@ -42,6 +42,7 @@ class Verifier {
 
  private:
   Status follow(std::span<const Handover> handovers);
+  Status check_certified(const SignedHeader& round);
   bool is_retired(const Header& header) const;
   Status check_link(const Header& header) const;
 

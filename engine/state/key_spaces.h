@@ -8,9 +8,14 @@
 /// The first byte of a state key says who owns it. docs/formats.md has each space's records.
 namespace arbiter::state {
 
+inline constexpr char kEnvelopeSpace = 'e';
 inline constexpr char kKappaSpace = 'k';
 inline constexpr char kNetworkSpace = 'n';
 inline constexpr char kRequestIdSpace = 'r';
+
+inline std::string network_key(std::string_view record, std::string_view subject = "") {
+  return std::string(1, kNetworkSpace).append(record).append(subject);
+}
 
 /// Keys that the ledger erases once their time has come: this byte, the time, the owner's space,
 /// and the rest. The erasure can lag, so a reader must not rely on it.

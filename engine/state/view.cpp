@@ -1,6 +1,17 @@
 #include "engine/state/view.h"
 
+#include "engine/codec/bytes.h"
+
 namespace arbiter::state {
+
+DamagedRecord::DamagedRecord(std::string_view key)
+    : std::runtime_error("the value of the state key " + codec::to_hex(key) + " cannot be read") {}
+
+std::optional<uint64_t> read_counter(const View& state, std::string_view key) {
+  const std::optional<std::string> bytes = state.get(key);
+  if (bytes && bytes->size() != sizeof(uint64_t)) throw DamagedRecord(key);
+  return bytes ? std::optional(codec::from_big_endian(*bytes)) : std::nullopt;
+}
 
 std::vector<Item> scan_through(const Diff& changes, const View& base, std::string_view from,
                                std::string_view to, size_t limit) {
