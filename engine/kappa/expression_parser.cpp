@@ -226,7 +226,7 @@ Expr ExpressionParser::primary() {
   Expr inner = expression();
   inner.span = {token.span.begin, peek().span.end};
   inner.parenthesised = true;
-  expect(")", "close the parenthesis");
+  expect(")", at(",") ? "a list takes square brackets: `x in [a, b]`" : "close the parenthesis");
   return inner;
 }
 

@@ -20,13 +20,24 @@ bool is_name_part(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_digit(c);
 }
 
-std::string help_for_fraction(std::string_view text) {
-  const auto bps = codec::is_number(text) ? codec::scale_number(text, 4) : std::nullopt;
-  if (!bps || !bps->exact) return "write shares in basis points, where 10000 is the whole";
-  return fmt::format(
-      "write shares in basis points: {}\n"
-      "to read a request's decimal, scale it: `price as decimal(2)`",
-      bps->floor);
+/// Each way to do without the fraction `text`, the likelier first.
+std::string help_for_fraction(std::string_view text, bool is_factor) {
+  constexpr auto kGeneral = "write shares in basis points, where 10000 is the whole";
+  const std::string number = (text.starts_with('.') ? "0" : "") + std::string(text);
+  if (!codec::is_number(number)) return kGeneral;
+  // Two places at least, since a price of 99.5 is still compared with cents.
+  const int places = std::max(2, static_cast<int>(number.size() - number.find('.') - 1));
+  const auto scaled = codec::scale_number(number, places);
+  if (places > kMaxDecimalPlaces || !scaled || !scaled->exact) return kGeneral;
+  std::string as_decimal =
+      fmt::format("for a request's decimal x, scale both sides: compare `x as decimal({})` with {}",
+                  places, scaled->floor);
+  const auto bps = codec::scale_number(number, 4);
+  if (!bps || !bps->exact) return as_decimal;
+  if (is_factor) return fmt::format("to multiply x by it, write `bps_mul(x, {})`", bps->floor);
+  const std::string as_share =
+      fmt::format("for a share, keep both sides in basis points: {}", bps->floor);
+  return number.starts_with('0') ? as_share + "\n" + as_decimal : as_decimal + "\n" + as_share;
 }
 
 std::string help_for_character(std::string_view text) {
@@ -92,13 +103,21 @@ class Lexer {
 
   bool follows_name() const { return offset_ > 0 && is_name_part(source_[offset_ - 1]); }
 
+  bool is_factor() const {
+    const size_t before = source_.substr(0, begin_).find_last_not_of(' ');
+    const size_t after = source_.find_first_not_of(' ', offset_);
+    return (before != std::string_view::npos && source_[before] == '*') ||
+           (after != std::string_view::npos && source_[after] == '*');
+  }
+
   Kind scan_number() {
     while (is_name_part(peek()) || (peek() == '.' && is_digit(peek(1)))) ++offset_;
     const std::string_view number = text();
     if (std::all_of(number.begin(), number.end(), is_digit)) return Kind::kInteger;
     const bool fraction = number.find('.') != std::string_view::npos;
     return refuse(fmt::format("{} is not an integer", number.substr(0, kMaxNameBytes)),
-                  fraction ? help_for_fraction(number) : "write integers in decimal digits alone");
+                  fraction ? help_for_fraction(number, is_factor())
+                           : "write integers in decimal digits alone");
   }
 
   Kind scan_string(char quote) {

@@ -27,5 +27,6 @@ inline constexpr size_t kMaxKeyBytes = 1024;
 inline constexpr size_t kMaxTextBytes = 4096;
 
 inline constexpr int64_t kWholeBps = 10'000;
+inline constexpr int64_t kMaxDecimalPlaces = 18;
 
 }  // namespace arbiter::kappa

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "engine/kappa/bare_names.h"
 #include "engine/kappa/call_binding.h"
 #include "engine/kappa/limits.h"
 #include "engine/kappa/machine.h"
@@ -14,8 +15,6 @@ namespace arbiter::kappa {
 namespace {
 
 using Kind = Expr::Kind;
-
-constexpr int64_t kMaxDecimalPlaces = 18;
 
 struct InputName {
   std::string_view name;
@@ -41,7 +40,8 @@ bool is_invalid(const Expr& expr) {
 /// An expression with an error becomes kInvalid, and so, silently, does all that holds it.
 class Resolver {
  public:
-  Resolver(Report& report, bool is_query) : report_(report), is_query_(is_query) {}
+  Resolver(Report& report, bool is_query)
+      : report_(report), is_query_(is_query), bare_names_(report) {}
 
   void declare(Declaration& declaration) {
     const std::string& name = declaration.name;
@@ -51,6 +51,7 @@ class Resolver {
       return;
     }
     declaration.is_curve ? curve(declaration.value) : constant(declaration.value);
+    if (!declaration.is_curve) bare_names_.add_constant(name);
     if (!declared_.emplace(name, &declaration.value).second) {
       report_.error(declaration.name_span, fmt::format("`{}` is declared twice", name),
                     "rename or remove one of them");
@@ -175,9 +176,8 @@ class Resolver {
       const Signature& signature = *find_signature(root + "." + expr.path[1]);
       return refuse(expr, fmt::format("{} needs its arguments", signature.name),
                     "write " + signature.usage());
-    } else if (root.front() >= 'A' && root.front() <= 'Z') {
-      report_.warn(expr.span, fmt::format("`{}` is read as a field of the request", root),
-                   fmt::format("write \"{0}\" for a string, or event.{0} for the field", root));
+    } else {
+      bare_names_.check(expr);
     }
     expr.kind = Kind::kField;
   }
@@ -267,12 +267,7 @@ class Resolver {
 
   void work_out(Expr& expr) {
     if (is_invalid(expr) || expr.is_constant()) return;
-    bool varies = expr.kind == Kind::kCurve;
-    for_each_part(expr, [&](const Expr& part) {
-      varies = varies || (part.kind >= Kind::kField && part.kind <= Kind::kEpoch) ||
-               (part.signature != nullptr && part.signature->role == Signature::Role::kQuery);
-    });
-    if (varies) {
+    if (expr.kind == Kind::kCurve || varies(expr)) {
       return refuse(expr, "this is not a constant",
                     "a constant is made of literals, built-ins and the constants above it");
     }
@@ -314,6 +309,7 @@ class Resolver {
 
   Report& report_;
   bool is_query_;
+  BareNames bare_names_;
   std::map<std::string, const Expr*, std::less<>> declared_;
 };
 

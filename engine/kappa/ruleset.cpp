@@ -1,5 +1,7 @@
 #include "engine/kappa/ruleset.h"
 
+#include <set>
+
 #include "engine/codec/cbor.h"
 #include "engine/codec/text.h"
 #include "engine/crypto/sha256.h"
@@ -15,6 +17,8 @@
 #include "engine/kappa/resolver.h"
 #include "engine/kappa/rule_index.h"
 #include "engine/kappa/tracer.h"
+#include "engine/kappa/unfed_counts.h"
+#include "engine/kappa/unknown_modes.h"
 
 namespace arbiter::kappa {
 namespace {
@@ -147,10 +151,12 @@ Ruleset::Loaded Ruleset::load(std::string_view source) {
   for (const Rule* rule : order) {
     check_axioms(*rule, report);
     warn_of_certain_faults(*rule, report);
+    warn_of_unknown_modes(*rule, report);
   }
   check_conflicts(order, report);
   if (report.error_count() > 0) return {nullptr, report.take()};
 
+  warn_of_unfed_counts(module, report);
   compiled->source = source;
   compiled->version = version_of(module);
   for (uint32_t position = 0; position < order.size(); ++position) {
@@ -175,6 +181,18 @@ const std::string& Ruleset::source() const {
 
 size_t Ruleset::rule_count() const {
   return compiled_->rules.size();
+}
+
+std::vector<std::vector<std::string>> Ruleset::fields_read() const {
+  std::set<std::vector<std::string>> paths;
+  const auto collect = [&](const Expr& part) {
+    if (part.kind == Expr::Kind::kField) paths.insert(part.path);
+  };
+  for (const Rule& rule : compiled_->module.rules) {
+    for (const Expr& term : rule.terms) for_each_part(term, collect);
+    for (const Expr& effect : rule.effects) for_each_part(effect, collect);
+  }
+  return {paths.begin(), paths.end()};
 }
 
 Decision Ruleset::decide(const Inputs& inputs, const Context& context,

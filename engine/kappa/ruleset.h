@@ -30,6 +30,8 @@ class Ruleset {
   const RuleVersion& version() const;
   const std::string& source() const;
   size_t rule_count() const;
+  /// The path below `event` of each field that a rule names.
+  std::vector<std::vector<std::string>> fields_read() const;
 
   /// Decides, and when it admits applies the effects to `state`: all of them or none.
   Decision decide(const Inputs& inputs, const Context& context, state::Overlay& state) const;

@@ -49,6 +49,12 @@ Expr Expr::constant(codec::Value value, Span span) {
   return expr;
 }
 
+bool varies(const Expr& expr) {
+  return (expr.kind >= Expr::Kind::kField && expr.kind <= Expr::Kind::kEpoch) ||
+         (expr.signature != nullptr && expr.signature->role == Signature::Role::kQuery) ||
+         std::any_of(expr.operands.begin(), expr.operands.end(), varies);
+}
+
 ConstantComparison as_constant_comparison(const Expr& expr) {
   if (expr.kind != Expr::Kind::kCompare) return {};
   const Expr& left = expr.operands[0];

@@ -91,6 +91,9 @@ void for_each_part(const Expr& expr, const Visit& visit) {
   for (const Expr& operand : expr.operands) for_each_part(operand, visit);
 }
 
+/// Whether it reads the request, the round or the state.
+bool varies(const Expr& expr);
+
 /// `subject op constant`, whichever way round it was written.
 struct ConstantComparison {
   const Expr* subject = nullptr;  ///< Null when the expression is no such comparison.
