@@ -1,9 +1,12 @@
+#include <atomic>
 #include <csignal>
 
 #include "cli/client.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/decision_report.h"
+#include "cli/file_progress.h"
+#include "cli/interruption.h"
 #include "cli/parameters.h"
 
 namespace arbiter::cli {
@@ -16,59 +19,57 @@ struct AdmitOptions {
   uint64_t skip = 0;
 };
 
-/// How far a file came, counted from its first request.
-struct Progress {
-  size_t answered = 0;
-  size_t sent = 0;
-  size_t refused = 0;
-  uint64_t next_index = 0;  ///< Past every entry that was reported.
-};
-
-Error with_way_to_resume(Error failure, const input::RequestSource& source,
-                         const Progress& progress) {
-  failure.message +=
-      fmt::format("\n{} of {} requests were answered", progress.answered, source.size());
-  if (progress.refused > 0) {
-    failure.message += fmt::format(", {} of them with no decision", progress.refused);
+Result<uint64_t> ledger_size(const Client& client) {
+  ARBITER_ASSIGN(const Record status, client.status());
+  for (const auto& [name, value] : status) {
+    if (name == "entries" && value.integer()) return static_cast<uint64_t>(*value.integer());
   }
-  if (source.all_have_ids()) {
-    failure.message +=
-        ". Each has an id, so run the same command again: none will be decided twice.";
-  } else if (progress.sent == progress.answered) {
-    failure.message += fmt::format(". To send the rest, add --skip {}.", progress.answered);
-  } else {
-    failure.message += fmt::format(
-        ". Of the rest, up to {} may have been recorded, and without ids they would be decided "
-        "again.\nCount them in `arbiter ledger --from {}`, and send the file with --skip {} plus "
-        "that count. With --id-prefix from the start, a file is safe to send again.",
-        progress.sent - progress.answered, progress.next_index, progress.answered);
-  }
-  return failure;
+  return error(ErrorCode::kUnavailable, "the daemon did not say how long its ledger is");
 }
 
-Status admit_file(const Client& client, const input::RequestSource& source, size_t skip,
-                  const AdmitSettings& settings, DecisionReport& report) {
-  Progress progress{.answered = skip};
-  const StreamEnd end =
-      client.admit_all(source, skip, settings, [&](std::span<const StreamedAnswer> answers) {
-        // An answer counts only once it is out, so that none is lost by resuming after it.
-        Progress after = progress;
-        for (const StreamedAnswer& answer : answers) {
-          if (Status added = report.add(answer.line, answer.decision); !added) return added;
-          ++after.answered;
-          if (answer.decision) {
-            after.next_index = std::max(after.next_index, answer.decision->placement->index + 1);
-          } else {
-            ++after.refused;
-          }
-        }
-        Status flushed = flush_output();
-        if (flushed) progress = after;
-        return flushed;
-      });
-  if (end.status) return {};
-  progress.sent = skip + end.sent;
-  return with_way_to_resume(end.status.error(), source, progress);
+Status print_answers(std::span<const StreamedAnswer> answers, DecisionReport& report) {
+  for (const StreamedAnswer& answer : answers)
+    ARBITER_TRY(report.add(answer.line, answer.decision));
+  return flush_output();
+}
+
+Result<ExitStatus> admit_file(const Client& client, const input::RequestSource& source, size_t skip,
+                              const AdmitSettings& settings, DecisionReport& report) {
+  ARBITER_ASSIGN(const uint64_t entries, ledger_size(client));
+  FileProgress progress(source, skip, entries);
+  Status printed;
+  std::atomic<bool> has_lost_output = false;
+  // Answers are collected even when they cannot be printed, so that nothing is left in doubt.
+  const auto collect = [&](std::span<const StreamedAnswer> answers) -> Status {
+    if (printed) printed = print_answers(answers, report);
+    has_lost_output = !printed;
+    for (const StreamedAnswer& answer : answers) progress.add(answer, static_cast<bool>(printed));
+    return {};
+  };
+  catch_interruptions();
+  const StreamEnd end = client.admit_all(source, skip, settings, collect,
+                                         [&] { return has_lost_output || is_interrupted(); });
+  if (!end.status) return progress.explain(end.status.error(), end.sent);
+  if (!printed) return progress.explain(printed.error(), end.sent);
+  if (!progress.is_complete()) return progress.explain(invalid("interrupted"), end.sent);
+
+  Result<ExitStatus> finished = report.finish();
+  if (const Status flushed = flush_output(); !flushed) finished = flushed.error();
+  if (!finished) return progress.explain(finished.error(), end.sent);
+  return finished;
+}
+
+void note_unused_id(const input::RequestSource& source) {
+  const std::string& name = source.unused_id_field();
+  if (name.empty()) return;
+  print_note(
+      source.is_file()
+          ? fmt::format("the column {0} is an event field, so a retry is decided again; --id-field "
+                        "{0} makes a retry safe",
+                        name)
+          : fmt::format(
+                "{}= is an event field, so a retry is decided again; --id ID makes a retry safe",
+                name));
 }
 
 Status admit_one(const Client& client, const ledger::Request& request,
@@ -98,13 +99,11 @@ Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& globa
   ARBITER_ASSIGN(const Client client, Client::connect(global));
 
   DecisionReport report(source, {global.json, options.receipts, options.skip});
-  if (source.is_file()) {
-    ARBITER_TRY(admit_file(client, source, options.skip, settings, report));
-  } else {
-    ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) {
-      return admit_one(client, located.request, settings, report);
-    }));
-  }
+  note_unused_id(source);
+  if (source.is_file()) return admit_file(client, source, options.skip, settings, report);
+  ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) {
+    return admit_one(client, located.request, settings, report);
+  }));
   return report.finish();
 }
 

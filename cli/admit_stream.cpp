@@ -22,16 +22,18 @@ constexpr size_t kMaxUnansweredMessages = 4;
 /// One AdmitStream call. A thread of its own writes, while the caller's reads.
 class AdmitStream {
  public:
-  AdmitStream(const Connection& connection, const AdmitSettings& settings)
+  AdmitStream(const Connection& connection, const AdmitSettings& settings,
+              const std::function<bool()>& should_stop)
       : connection_(connection),
         settings_(settings),
+        should_stop_(should_stop),
         stream_(connection.stub->AdmitStream(&context_)) {}
 
   StreamEnd run(const input::RequestSource& source, size_t skip,
                 const Client::Visitor<StreamedAnswer>& visit) {
     Watchdog watchdog(connection_.timeout, [this] { context_.TryCancel(); });
     std::thread writer([&] {
-      if (write_all(source, skip)) stream_->WritesDone();
+      if (write_all(source, skip) || should_stop_()) stream_->WritesDone();
     });
 
     v1::AdmitStreamReply reply;
@@ -45,6 +47,7 @@ class AdmitStream {
     const grpc::Status status = stream_->Finish();
 
     if (!visited || answered_ == source.size() - skip) return {visited, sent_};
+    if (should_stop_() && answered_ == sent_) return {{}, sent_};
     if (watchdog.has_fired()) return {connection_.timed_out(), sent_};
     if (!status.ok()) return {connection_.failure(status), sent_};
     return {error(ErrorCode::kUnavailable, "the daemon ended the stream early"), sent_};
@@ -77,7 +80,7 @@ class AdmitStream {
       std::unique_lock lock(mutex_);
       changed_.wait(lock,
                     [this] { return stopped_ || unanswered_.size() < kMaxUnansweredMessages; });
-      if (stopped_) return error(ErrorCode::kUnavailable, "the stream is closed");
+      if (stopped_ || should_stop_()) return error(ErrorCode::kUnavailable, "the stream is closed");
       sent_ += message_lines_.size();
       unanswered_.push_back(std::exchange(message_lines_, {}));
     }
@@ -129,6 +132,7 @@ class AdmitStream {
 
   const Connection& connection_;
   const AdmitSettings settings_;
+  const std::function<bool()>& should_stop_;
   grpc::ClientContext context_;
   const std::unique_ptr<grpc::ClientReaderWriter<v1::AdmitStreamRequest, v1::AdmitStreamReply>>
       stream_;
@@ -152,9 +156,9 @@ class AdmitStream {
 }  // namespace
 
 StreamEnd Client::admit_all(const input::RequestSource& source, size_t skip,
-                            const AdmitSettings& settings,
-                            const Visitor<StreamedAnswer>& visit) const {
-  return AdmitStream(*connection_, settings).run(source, skip, visit);
+                            const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit,
+                            const std::function<bool()>& should_stop) const {
+  return AdmitStream(*connection_, settings, should_stop).run(source, skip, visit);
 }
 
 }  // namespace arbiter::cli

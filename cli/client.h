@@ -27,7 +27,7 @@ struct StreamedAnswer {
 };
 
 struct StreamEnd {
-  Status status;
+  Status status;    ///< Success means that all that was sent has been answered.
   size_t sent = 0;  ///< No request after these can have reached the daemon.
 };
 
@@ -42,8 +42,10 @@ class Client {
 
   Result<Decision> admit(const ledger::Request& request, const AdmitSettings& settings) const;
   /// Sends all but the first `skip` requests, in order, without waiting for each reply.
+  /// Once `should_stop`, which another thread calls, it only collects the answers in flight.
   StreamEnd admit_all(const input::RequestSource& source, size_t skip,
-                      const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit) const;
+                      const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit,
+                      const std::function<bool()>& should_stop) const;
   Result<Decision> check(const ledger::Request& request, bool explain) const;
   Result<QueryAnswer> query(const std::string& expression, bool prove) const;
   Result<Record> status() const;

@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/console.h"
+#include "cli/interruption.h"
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/address.h"
@@ -163,6 +164,7 @@ ExitStatus run_command_line(const Command& program, std::string_view version, in
   if (const Status flushed = flush_output(); status && !flushed) status = flushed.error();
   if (status) return *status;
   print_error(status.error());
+  if (is_interrupted()) end_as_interrupted();
   return exit_status_of(status.error());
 }
 

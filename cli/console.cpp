@@ -49,6 +49,10 @@ void print_to_stderr(std::string_view text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
+void print_note(std::string_view text) {
+  print_to_stderr("note: " + diagnostics::printable(text) + "\n");
+}
+
 void print_error(const Error& failure) {
   std::string_view rest = failure.message;
   // Rendered diagnostics carry their own labels.

@@ -17,6 +17,7 @@ Status print_json(codec::Map object);
 Status flush_output();
 
 void print_to_stderr(std::string_view text);
+void print_note(std::string_view text);
 /// Makes each line printable, since a message may come from the network.
 void print_error(const Error& failure);
 

@@ -15,7 +15,7 @@ DecisionReport::DecisionReport(const input::RequestSource& source, const Style& 
       lists_each_(style.json || style.lists_all ||
                   source.size() - style.skipped <= kMaxListedRequests),
       progress_(source.size() - style.skipped, lists_each_) {
-  if (!source.note().empty()) print_to_stderr("note: " + source.note() + "\n");
+  for (const std::string& note : source.notes()) print_note(note);
 }
 
 Status DecisionReport::add(size_t line, const Result<Decision>& answer) {

@@ -2,6 +2,7 @@
 #include "cli/console.h"
 #include "cli/decision_report.h"
 #include "cli/founding.h"
+#include "cli/input/miscased_fields.h"
 #include "cli/parameters.h"
 #include "cli/query_report.h"
 #include "cli/readable.h"
@@ -57,6 +58,9 @@ Result<ExitStatus> run_rules(const RunOptions& options, const GlobalOptions& glo
   draft.fields.erase("rules");
   ARBITER_ASSIGN(const ledger::Network network, found_network(draft, *rules, unused_key(), 0));
   ARBITER_ASSIGN(const auto source, input::RequestSource::open(options.requests));
+  for (const std::string& note : input::notes_on_miscased_fields(source, rules->fields_read())) {
+    print_note(note);
+  }
 
   ledger::OfflineLedger offline(network);
   DecisionReport report(source, {global.json});

@@ -39,6 +39,13 @@ bool names_caller_or_tool(std::string_view cell) {
   return name && !name->is_in_event();
 }
 
+/// Tells `,tool` above `0,search` from a title in the second column.
+bool heads_an_indexed_column(const CsvRow& row, CsvRows following) {
+  CsvRow first;
+  return row.cells.size() == 2 && row.cells[0].empty() && reads_row(following, first) &&
+         codec::is_number(first.cells[0]);
+}
+
 /// Takes Excel's `sep=;` line, if that is what comes next.
 std::optional<char> take_stated_separator(CsvRows& rows) {
   CsvRows after = rows;
@@ -56,14 +63,16 @@ std::optional<Reading> read_as_table(CsvRows rows) {
   bool has_title = false;
   for (CsvRow row; rows.line() <= kMaxTitleLines && reads_row(rows, row); has_title = true) {
     if (names_caller_or_tool(row.cells[0]) && row.filled_cells() == 1) break;
-    if (row.filled_cells() == 1 || row.cells[0].starts_with("# ")) continue;
+    if (row.filled_cells() == 1 && !heads_an_indexed_column(row, rows)) continue;
+    if (row.cells[0].starts_with("# ")) continue;
     Reading reading{{row, rows, has_title}};
     CsvRow first;
     const bool has_rows = reads_row(rows, first);
     // More likely the last cell of a single column than a header.
     if (has_title && !has_rows && rows.at_end()) break;
-    reading.first_row_fits = has_rows && first.cells.size() >= reading.width() &&
-                             first.filled_cells() <= reading.width();
+    reading.first_row_fits =
+        has_rows && first.cells.size() >= reading.width() &&
+        first.filled_cells() <= reading.width() + (row.cells[0].empty() ? 1 : 0);
     return reading;
   }
   return std::nullopt;
@@ -110,6 +119,15 @@ Result<CsvLayout> read_as_one_column(CsvRows rows) {
 }
 
 }  // namespace
+
+bool CsvLayout::has_index_column() const {
+  if (!header.cells[0].empty()) return false;
+  CsvRows rows = body;
+  for (CsvRow row; reads_row(rows, row);) {
+    if (!row.cells[0].empty()) return true;
+  }
+  return false;
+}
 
 Result<CsvLayout> find_csv_layout(std::string_view text) {
   CsvRows start(text);

@@ -14,6 +14,9 @@ struct CsvLayout {
   CsvRow header;
   CsvRows body;
   bool has_title = false;  ///< Text above the header was passed over.
+
+  /// The first column has values, but no name.
+  bool has_index_column() const;
 };
 
 /// Finds the separator and the header. A title is a line of one cell, a `#` line, or narrower

@@ -83,10 +83,11 @@ Result<ledger::Request> request_of(const CsvRow& row, const Columns& columns, De
   ledger::Request request;
   for (size_t i = 0; i < row.cells.size(); ++i) {
     const std::string& cell = row.cells[i];
-    if (cell.empty()) continue;
+    if (cell.empty() || (i == 0 && !columns[0])) continue;
     if (i >= columns.size() || !columns[i]) {
-      return invalid("cell {} holds {}, but the header has no name for that column", i + 1,
-                     quote(cell));
+      return invalid(
+          "cell {} holds {}, but the header has no name for that column; name or remove it", i + 1,
+          quote(cell));
     }
     const FieldName& column = *columns[i];
     auto value = column.is_in_event() ? cell_value(cell, mark, separator) : codec::Value();
@@ -113,6 +114,9 @@ Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const Reques
     const Status fits =
         check_width(row.cells.size(), first_row_cells, layout.header, columns->size());
     if (!fits) return at_line(fits.error(), row.line);
+    const bool is_only_an_index =
+        !columns->front() && row.filled_cells() == 1 && !row.cells[0].empty();
+    if (is_only_an_index) continue;
     auto request = request_of(row, *columns, mark, rows.separator());
     if (!request) return at_line(request.error(), row.line);
     LocatedRequest located{*std::move(request), row.line};

@@ -6,7 +6,8 @@
 
 namespace arbiter::cli::input {
 
-/// One request a row. An empty cell is an absent field.
+/// One request a row. An empty cell is an absent field. A first column with no name is passed over,
+/// since pandas and R put their row index there.
 Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const RequestVisitor& visit);
 
 }  // namespace arbiter::cli::input

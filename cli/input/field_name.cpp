@@ -16,10 +16,25 @@ bool equals_in_any_case(std::string_view text, std::string_view lower_case_word)
                     [](char given, char letter) { return (given | 0x20) == letter; });
 }
 
+std::vector<std::string> path_of(std::string_view name) {
+  constexpr std::string_view kEvent = "event.";
+  if (name.starts_with(kEvent) && name != kEvent) name.remove_prefix(kEvent.size());
+  std::vector<std::string> path;
+  for (size_t begin = 0; begin <= name.size();) {
+    const size_t end = std::min(name.find('.', begin), name.size());
+    // Such a dot is punctuation, as in `Ref No.` and `No. of items`.
+    if (end == begin || (begin > 0 && name[begin] == ' ')) return {std::string(name)};
+    path.emplace_back(name.substr(begin, end - begin));
+    begin = end + 1;
+  }
+  return path;
+}
+
 }  // namespace
 
 Result<FieldName> FieldName::parse(std::string_view name) {
   if (codec::find_invalid_utf8(name)) return invalid("the name {} is not UTF-8", quote(name));
+  if (name.empty()) return invalid("the name is empty");
   FieldName field;
   for (const std::string_view input : {"caller", "tool"}) {
     if (!equals_in_any_case(name, input)) continue;
@@ -27,16 +42,15 @@ Result<FieldName> FieldName::parse(std::string_view name) {
     return field;
   }
   field.text_ = codec::to_nfc(name);
-  for (size_t begin = 0; begin <= field.text_.size();) {
-    const size_t end = std::min(field.text_.find('.', begin), field.text_.size());
-    if (end == begin) return invalid("the name {} has an empty part", quote(name));
-    if (field.path_.size() == ledger::kMaxEventNesting) {
-      return invalid("the name {} nests more than {} deep", quote(name), ledger::kMaxEventNesting);
-    }
-    field.path_.push_back(field.text_.substr(begin, end - begin));
-    begin = end + 1;
+  field.path_ = path_of(field.text_);
+  if (field.path_.size() > ledger::kMaxEventNesting) {
+    return invalid("the name {} nests more than {} deep", quote(name), ledger::kMaxEventNesting);
   }
   return field;
+}
+
+bool FieldName::looks_like_id() const {
+  return equals_in_any_case(text_, "id");
 }
 
 const codec::Value* FieldName::find_in(const codec::Map& event) const {
@@ -63,7 +77,8 @@ Status FieldName::assign(ledger::Request& request, std::string_view spelling,
     codec::Value* inner = holder->find(part);
     holder = (inner != nullptr ? *inner : holder->set(part, codec::Map())).map();
     if (holder == nullptr) {
-      return invalid("{} cannot be set, as {} already holds a value", quote(text_), quote(part));
+      return invalid("{} cannot be set, as {} already holds a value; rename one of them",
+                     quote(text_), quote(part));
     }
   }
   if (holder->find(path_.back()) != nullptr) return invalid("{} is given twice", quote(text_));

@@ -10,7 +10,8 @@
 namespace arbiter::cli::input {
 
 /// What a CSV column or the left side of `name=value` stands for: `caller`, `tool`, or a field of
-/// the event, where dots nest.
+/// the event, where dots nest and a leading `event.` is the event itself. A name with a dot at an
+/// end, or before a space or another dot, is one field.
 class FieldName {
  public:
   /// `caller` and `tool` match in any case, so that a capital cannot leave a request without them.
@@ -18,6 +19,8 @@ class FieldName {
 
   const std::string& text() const { return text_; }
   bool is_in_event() const { return !path_.empty(); }
+  /// A bare `id`, which is a field though people take it for the request's id.
+  bool looks_like_id() const;
 
   /// Null when the event lacks the field.
   const codec::Value* find_in(const codec::Map& event) const;

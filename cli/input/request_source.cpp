@@ -67,16 +67,38 @@ Status RequestSource::validate() {
     const Status within = ledger::check_limits(located.request);
     if (!within) return at_line(within.error(), located.line);
     ++size_;
+    any_has_caller_ = any_has_caller_ || !located.request.caller.empty();
     all_have_ids_ = all_have_ids_ && !located.request.id.empty();
     return {};
   }));
   if (size_ == 0) return invalid("there are no requests");
-  if (format_ != Format::kCsv) return {};
-  if (const CsvLayout layout = *find_csv_layout(text_); layout.has_title) {
-    note_ = fmt::format("{}: line {} is read as the header, and the text above it as a title",
-                        name_, layout.header.line);
-  }
+  for (const Assignment& argument : arguments_) notice_id(argument.name);
+  if (format_ == Format::kCsv) take_csv_notes();
   return {};
+}
+
+void RequestSource::take_csv_notes() {
+  const CsvLayout layout = *find_csv_layout(text_);
+  if (layout.has_title) {
+    notes_.push_back(
+        fmt::format("{}: line {} is read as the header, and the text above it as a title", name_,
+                    layout.header.line));
+  }
+  if (layout.has_index_column()) {
+    notes_.push_back(name_ + ": the first column has no name, so it is passed over as a row index");
+  }
+  if (!any_has_caller_) {
+    notes_.push_back(name_ +
+                     ": no row gives a caller, so all share the caller \"\"; to take it from a "
+                     "column, add --caller-field NAME");
+  }
+  for (const std::string& cell : layout.header.cells) {
+    if (const auto name = FieldName::parse(cell)) notice_id(*name);
+  }
+}
+
+void RequestSource::notice_id(const FieldName& name) {
+  if (!all_have_ids_ && name.looks_like_id()) unused_id_field_ = name.text();
 }
 
 Status RequestSource::read(const RequestVisitor& visit) const {

@@ -26,7 +26,9 @@ class RequestSource {
   bool is_file() const { return !name_.empty(); }
   bool all_have_ids() const { return all_have_ids_; }
   /// What a person should know of how the file was read; mostly empty.
-  const std::string& note() const { return note_; }
+  const std::vector<std::string>& notes() const { return notes_; }
+  /// The name of a column or argument such as `id`, when the requests have no ids; mostly empty.
+  const std::string& unused_id_field() const { return unused_id_field_; }
 
   /// The error, with the file and line in front.
   Error locate(const Error& failure, size_t line) const;
@@ -36,6 +38,8 @@ class RequestSource {
 
   Status load(const RequestOptions& options);
   Status validate();
+  void take_csv_notes();
+  void notice_id(const FieldName& name);
   Status read(const RequestVisitor& visit) const;
   Status complete(LocatedRequest& located, size_t number) const;
 
@@ -49,7 +53,9 @@ class RequestSource {
 
   size_t size_ = 0;
   bool all_have_ids_ = true;
-  std::string note_;
+  bool any_has_caller_ = false;
+  std::vector<std::string> notes_;
+  std::string unused_id_field_;
 };
 
 }  // namespace arbiter::cli::input

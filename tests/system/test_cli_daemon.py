@@ -133,12 +133,76 @@ def test_a_file_without_ids_resumes_as_the_message_says(daemon, start_daemon):
     assert daemon.run("query", SUM).stdout == "20000\n"
 
 
-def test_a_reader_that_goes_away_stops_the_file(daemon):
+def resume(daemon, message):
+    daemon.run("admit", "--file", "adds.csv", "--skip", re.search(r"--skip (\d+)\.", message)[1])
+
+
+def test_a_reader_that_goes_away_stops_the_file_at_a_known_place(daemon):
+    daemon.run("admit", "--file", write_additions(7))
     with running(daemon, "admit", "--json", "--file", write_additions(20000)) as client:
         client.stdout.close()
         assert client.wait(PATIENCE_S) == 2
-        assert "0 of 20000 requests were answered" in client.stderr.read()
-    assert daemon.json("status")[0]["entries"] < 20000
+        message = client.stderr.read()
+    assert "`arbiter ledger --from 7`" in message
+    resume(daemon, message)
+    assert daemon.run("query", SUM).stdout == "20007\n"
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_full_disk_does_not_hide_that_all_was_sent(daemon, flags):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [BIN / "arbiter", "admit", "--addr", daemon.address, "--file", write_additions(3),
+             *flags], stdout=full, stderr=subprocess.PIPE, text=True, timeout=PATIENCE_S)
+    assert done.returncode == 2 and "None is left to send" in done.stderr
+
+
+def test_requests_in_doubt_are_counted_from_where_the_run_began(daemon):
+    daemon.run("admit", "--file", write_additions(7))
+    # No reply can come in time, since this level waits out the dispute window.
+    message = daemon.run("admit", "--file", "adds.csv", "--finality", "ABSOLUTE", "--timeout", 1,
+                         status=3).stderr
+    assert "`arbiter ledger --from 7`" in message and "at most 7" in message
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_file_at_a_known_place(daemon, number):
+    with running(daemon, "admit", "--json", "--file", write_additions(20000)) as client:
+        first = client.stdout.readline()
+        client.send_signal(number)
+        answered = len(json_lines(first + client.stdout.read()))
+        assert client.wait(PATIENCE_S) == -number
+        message = client.stderr.read()
+    assert f"--skip {answered}." in message
+    resume(daemon, message)
+    assert daemon.run("query", SUM).stdout == "20000\n"
+
+
+def test_a_second_signal_does_not_wait(daemon):
+    with running(daemon, "admit", "--json", "--file", write_additions(20000)) as client:
+        client.stdout.readline()  # The rest fills the pipe, and so holds the client up.
+        client.send_signal(signal.SIGINT)
+        assert "second signal" in client.stderr.readline() + client.stderr.readline()
+        time.sleep(0.2)  # A prompter one counts as an echo of the first.
+        client.send_signal(signal.SIGTERM)
+        assert client.wait(PATIENCE_S) == -signal.SIGTERM
+
+
+def test_an_id_that_is_only_a_field_gets_a_note(daemon):
+    request = ["admit", "tool=add", "n=1"]
+    assert "--id ID makes a retry safe" in daemon.run(*request, "id=a1").stderr
+    assert daemon.run(*request, "id=a1", "--id", "a1").stderr == ""
+    assert daemon.run(*request, "event.id=a1").stderr == ""
+    assert "--id-field ID " in daemon.run("admit", "--file", "-", stdin="caller,ID\nann,1\n").stderr
+
+
+@pytest.mark.parametrize("command", ["admit", "check"])
+def test_a_csv_file_with_no_caller_gets_one_note(daemon, command):
+    def notes(*flags):
+        return daemon.run(command, "--file", "-", *flags, stdin="Employee,n\nann,1\nbob,2\n").stderr
+
+    assert notes().count("--caller-field") == 1
+    assert notes("--caller-field", "Employee") == notes("--set", "caller=ann") == ""
 
 
 def test_a_silent_daemon_times_out_in_the_middle_of_a_file(daemon):

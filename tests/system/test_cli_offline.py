@@ -153,3 +153,16 @@ def test_a_refused_init_writes_nothing(arbiter, rules, flags, draft, cause):
     done = arbiter("init", "--dir", "net", "--rules", rules, "--genesis", "draft.json", *flags,
                    status=2)
     assert cause in done.stderr and not Path("net").exists()
+
+
+@pytest.mark.parametrize("requests, note", [
+    ("caller,Vendor\nann,x\nbob,y\n", 'read "vendor", not the field "Vendor"'),
+    ('{"event": {"to": {"BANK": 1}}}', 'read "to.bank", not the field "to.BANK"'),
+    ("Employee,vendor\nann,x\n", "--caller-field"),
+    (",caller,vendor\n0,ann,x\n", "passed over as a row index"),
+    (",caller,vendor,Vendor\n,ann,x,y\n", ""),
+])
+def test_run_notes_what_would_slip_past_the_rules(arbiter, requests, note):
+    Path("r.kappa").write_text("rule R { guard: has vendor or has to.bank effects: admit }")
+    notes = arbiter("rules", "run", "r.kappa", "--file", "-", stdin=requests).stderr
+    assert note in notes and notes.count("\n") == bool(note)

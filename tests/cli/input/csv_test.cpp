@@ -31,6 +31,8 @@ TEST(Csv, ReadsATableHoweverItWasSaved) {
       "\"caller\";\"n\";\"to\"\n\"ann\";\"1\"; \"x\" \n\"bob\";\"2\";\"y\"\n",
       "caller,n,to,,\nann,1,x,,\nbob,2,y\n",
       "caller,n,to\nann,1,x,\nbob,2,y,\n",
+      ",caller,n,to\n0,ann,1,x\n1,,,\n2,bob,2,y\n",
+      "\"\",\"caller\",\"n\",\"to\"\n\"1\",\"ann\",1,\"x\"\n\"2\",\"bob\",2,\"y\"\n",
       ",caller,n,to\n,ann,1,x\n,bob,2,y\n",
   };
   for (const std::string& file : files) {
@@ -51,7 +53,15 @@ TEST(Csv, NestsDottedColumnsAndLeavesEmptyCellsOut) {
             R"({"event":{"id":"007","to":{"name":"ann"}},"tool":"12"})");
 }
 
+TEST(Csv, ANameWhoseDotsCannotNestIsOneField) {
+  for (const std::string name : {"Ref No.", "No. of items", ".a", "b..c", "U.S.", "event."}) {
+    EXPECT_EQ(read_content("tool," + name + "\nx,1\n"),
+              R"({"event":{")" + name + R"(":1},"tool":"x"})");
+  }
+}
+
 TEST(Csv, ReadsASingleColumn) {
+  EXPECT_EQ(read_content(",tool\n0,a\n"), R"({"tool":"a"})");
   EXPECT_EQ(read_content("note\na\nb;c\n"),
             "{\"event\":{\"note\":\"a\"}}\n{\"event\":{\"note\":\"b;c\"}}");
   EXPECT_EQ(read_content("tool\na;b\nc;d\n"), "{\"tool\":\"a;b\"}\n{\"tool\":\"c;d\"}");
@@ -62,7 +72,8 @@ TEST(Csv, RefusesWithTheLineAndTheCause) {
       {"a,b,a\n1,2,3\n", "requests: line 1: the column \"a\" appears twice"},
       {"caller,Caller\nx,y\n", "line 1: the column \"Caller\" appears twice"},
       {"a,a.b\n1,\n", "line 1: \"a.b\" cannot be set"},
-      {"a,b..c\n1,2\n", "line 1: the name \"b..c\" has an empty part"},
+      {"a,,b\n1,2,3\n", "no name for that column; name or remove it"},
+      {"a,event.a\n1,2\n", "line 1: \"event.a\" is given twice"},
       {"a,b,c\n\"1\n\",2,3\n4,5\n", "line 4: the header on line 1 has 3 cells, but this row has 2"},
       {"a,b\nx,y,z\nx,y,z\n", "line 2: cell 3 holds \"z\""},
       {"a,b\nx,\n1,500,\n", "line 3: the header on line 1 has 2 cells, but this row has 3"},

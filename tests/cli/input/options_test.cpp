@@ -19,6 +19,11 @@ TEST(Arguments, NameTheInputsAndNest) {
       "{\"caller\":\"1.0\",\"event\":{\"to\":{\"id\":4}},\"id\":\"r1\",\"tool\":\"\xC3\xA9\"}");
 }
 
+TEST(Arguments, ALeadingEventIsTheEventItself) {
+  EXPECT_EQ(read_options({.fields = {"event.a.b=3", "event.caller=x", "event.event=1"}}),
+            R"({"event":{"a":{"b":3},"caller":"x","event":1}})");
+}
+
 TEST(Arguments, AreRefusedWithTheCause) {
   const std::vector<std::pair<RequestOptions, std::string>> cases = {
       {{}, "give either --file"},
