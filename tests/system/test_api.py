@@ -101,7 +101,8 @@ def test_bad_input_names_its_cause_and_changes_nothing(client):
         ({"caller": "x" * 257}, "caller"),
         ({"rule_version": b"ab"}, "rule_version"),
     ]:
-        for call, wrap in (client.stub.Admit, pb.AdmitRequest), (client.stub.Check, pb.CheckRequest):
+        for call, wrap in [(client.stub.Admit, pb.AdmitRequest),
+                           (client.stub.Check, pb.CheckRequest)]:
             code, details = refusal(lambda: call(wrap(request=pb.Request(**fields))))
             assert code == Code.INVALID_ARGUMENT and cause in details, details
     for call, message, expected in [
