@@ -6,7 +6,13 @@ namespace arbiter::daemon::etcd {
 
 void StateReport::set_state(LogState state) {
   state_ = std::move(state);
-  if (state_.kind == LogState::Kind::kFollowing) set_failure(Write::kFound, "");
+  if (state_.kind == LogState::Kind::kFollowing) {
+    set_failure(Write::kFound, "");
+  } else {
+    // They were those of a connection that is gone.
+    set_failure(Write::kAppend, "");
+    set_failure(Write::kTrim, "");
+  }
 }
 
 void StateReport::set_failure(Write write, std::string cause) {
