@@ -1,204 +1,196 @@
 #include "storage/chain.h"
 
-#include "engine/codec/json.h"
+#include "storage/guarded.h"
+#include "storage/meta.h"
 
 namespace arbiter::storage {
 namespace {
 
-using codec::to_big_endian;
-
-constexpr std::string_view kFormatKey = "format";
-constexpr std::string_view kGenesisKey = "genesis";
-constexpr std::string_view kCheckpointKey = "checkpoint";
-
-uint64_t read_number(const Database& database, std::string_view key) {
-  const std::optional<std::string> bytes = database.get(Table::kMeta, key);
-  if (bytes && bytes->size() == sizeof(uint64_t)) return codec::from_big_endian(*bytes);
-  throw Failure(error(ErrorCode::kCorrupt, "the database has lost its `{}` record", key));
-}
-
-Result<ledger::Batch> batch_of(const ledger::Round& round) {
-  ledger::Batch batch{round.header().time_ms};
-  for (const std::string& bytes : round.entries()) {
-    ARBITER_ASSIGN(ledger::Entry entry, ledger::decode_entry(bytes));
-    batch.requests.push_back(std::move(entry.request));
+Status check_network(const ledger::Header& first, const ledger::Network& network) {
+  if (first.fork_id != network.fork_id) {
+    return error(ErrorCode::kConflict,
+                 "it holds the network {}, but the genesis is of the network {}; a genesis cannot "
+                 "be edited once it is in use",
+                 first.fork_id.hex(), network.fork_id.hex());
   }
-  return batch;
+  if (first.rule_version != network.ruleset->version()) {
+    return error(
+        ErrorCode::kConflict,
+        "its rules had the version {}, and this program gives them {}: it has another engine",
+        first.rule_version.hex(), network.ruleset->version().hex());
+  }
+  return {};
 }
 
 }  // namespace
 
-Chain::Chain(const std::filesystem::path& folder, const ledger::Network& network,
-             const ChainOptions& options)
-    : network_(network), options_(options), database_(folder, options.env) {}
+Chain::Chain(Database& database, const ledger::Network& network, const ChainOptions& options)
+    : database_(database),
+      options_(options),
+      history_(network, database),
+      succession_(network.fork_id, network.arbiters) {
+  staged_.handovers = std::make_shared<std::vector<ledger::Handover>>();
+}
 
-Result<std::unique_ptr<Chain>> Chain::open(const std::filesystem::path& folder,
-                                           const ledger::Network& network, const Voter& voter,
+Result<std::unique_ptr<Chain>> Chain::open(Database& database, const ledger::Network& network,
                                            const ChainOptions& options) {
-  try {
-    std::unique_ptr<Chain> chain(new Chain(folder, network, options));
-    const std::optional<uint64_t> last = chain->log_.last_round_id();
-    if (!last && !chain->database_.last_key(Table::kMeta)) {
-      chain->found(voter);
+  return guarded([&]() -> Result<std::unique_ptr<Chain>> {
+    std::unique_ptr<Chain> chain(new Chain(database, network, options));
+    if (!database.last_key(Table::kRounds) && !database.last_key(Table::kMeta)) {
+      chain->found();
     } else {
-      ARBITER_TRY(chain->check_identity());
-      ARBITER_TRY(chain->recover(last.value_or(0)));
+      ARBITER_TRY(chain->recover());
     }
     return chain;
-  } catch (const Failure& failure) {
-    return failure.error();
-  } catch (const state::CorruptTree& damage) {
-    return Error{ErrorCode::kCorrupt, damage.what()};
-  }
+  });
 }
 
-void Chain::found(const Voter& voter) {
-  state::Diff opening = network_.opening_state();
-  tree_.apply(opening);
-  StoredRound first{ledger::Round::open(network_, tree_.root())};
-  first.votes = voter(first.header());
-
-  Database::Writes writes(database_);
-  writes.put(Table::kMeta, kFormatKey, to_big_endian(kDataFormat));
-  writes.put(Table::kMeta, kGenesisKey, codec::to_json(network_.genesis.to_value()));
-  writes.put(Table::kRulesets, network_.ruleset->version().view(), network_.ruleset->source());
-  RoundLog::append(first, writes);
-  advance(std::make_shared<StoredRound>(std::move(first)), std::move(opening));
-  save_state(writes, Sync::kNow);
+void Chain::found() {
+  state_.apply(network().opening_state());
+  tree_.apply(state_.changes());
+  staged_.head = std::make_shared<ledger::Round>(ledger::Round::open(network(), tree_.root()));
+  history_.first_ = staged_.certified.header = tip();
+  write_identity(network(), 0, writes_);
+  RoundLog::write_round(*staged_.head, writes_);
+  publish();
+  save_state(Sync::kNow);
 }
 
-Status Chain::check_identity() const {
-  if (const uint64_t format = read_number(database_, kFormatKey); format != kDataFormat) {
-    return invalid("it has data format {}, and this version reads format {}", format, kDataFormat);
-  }
-  const ledger::Header first = log_.signed_header(0).header;
-  if (first.fork_id != network_.fork_id) {
-    return error(ErrorCode::kConflict,
-                 "it holds the network {}, but the genesis is of the network {}; a genesis cannot "
-                 "be edited once it is in use",
-                 first.fork_id.hex(), network_.fork_id.hex());
-  }
-  if (first.rule_version != network_.ruleset->version()) {
-    return error(
-        ErrorCode::kConflict,
-        "its rules had the version {}, and this program gives them {}: it has another engine",
-        first.rule_version.hex(), network_.ruleset->version().hex());
-  }
-  return {};
-}
-
-Status Chain::recover(uint64_t last_round_id) {
-  head_ = log_.round(read_number(database_, kCheckpointKey));
-  if (tree_.root() != head_->header().state_root) {
-    return error(ErrorCode::kCorrupt, "the saved state is not that of round {}",
-                 head_->header().round_id);
-  }
-  for (uint64_t id = head_->header().round_id + 1; id <= last_round_id; ++id) {
-    RoundPtr stored = log_.round(id);
-    ARBITER_ASSIGN(ledger::Batch batch, batch_of(stored->round));
-    ledger::Execution execution = execute(network_, head_->header(), state_, std::move(batch));
-    if (seal(execution).header() != stored->header()) {
-      return error(ErrorCode::kCorrupt, "round {}, run again, does not give what was signed", id);
+Status Chain::recover() {
+  const RoundLog& rounds = history_.rounds();
+  ARBITER_ASSIGN(const uint64_t first_id, read_first_round_id(database_));
+  history_.first_ = rounds.header(first_id);
+  ARBITER_TRY(check_network(history_.first_, network()));
+  std::vector<ledger::Handover> handovers = read_handovers(database_);
+  for (const ledger::Handover& handover : handovers) {
+    if (const Status added = succession_.add(handover); !added) {
+      return Error{ErrorCode::kCorrupt, added.error().message};
     }
-    advance(std::move(stored), std::move(execution.diff));
   }
+  staged_.handovers = std::make_shared<std::vector<ledger::Handover>>(std::move(handovers));
+  staged_.certified = rounds.signed_header(rounds.last_certified_id().value_or(0));
+  staged_.head = rounds.round(read_saved_round_id(database_));
+  if (tree_.root() != tip().state_root) {
+    return error(ErrorCode::kCorrupt, "the saved state is not that of round {}", tip().round_id);
+  }
+
+  const uint64_t last_id = rounds.last_round_id().value_or(0);
+  while (tip().round_id < last_id) ARBITER_TRY(replay(tip().round_id + 1));
+  for (uint64_t id = staged_.certified_id() + 1; id <= last_id; ++id) {
+    uncertified_.push_back(rounds.header(id));
+  }
+  publish();
   checkpoint();
   return {};
 }
 
-Chain::Commit Chain::commit(ledger::Batch batch, const Voter& voter) {
-  ledger::Execution execution = execute(network_, head_->header(), state_, std::move(batch));
-  RoundPtr round;
-  if (execution.makes_round) {
-    StoredRound next{seal(execution)};
-    next.votes = voter(next.header());
-    Database::Writes writes(database_);
-    RoundLog::append(next, writes);
-    database_.write(writes, Sync::kNow);
-    round = std::make_shared<StoredRound>(std::move(next));
-    advance(round, std::move(execution.diff));
+Status Chain::replay(uint64_t round_id) {
+  const ledger::Header stored = history_.rounds().header(round_id);
+  Result<ledger::Execution> execution = execute(
+      network(), tip(), state_, history_.rounds().record(stored), ledger::Signatures::kTrust);
+  if (execution && advance(*execution)->header() == stored) return {};
+  return error(ErrorCode::kCorrupt, "round {}, run again, does not give what was signed", round_id);
+}
+
+std::optional<ledger::Header> Chain::header(uint64_t round_id) const {
+  if (round_id > tip().round_id || round_id < history_.first().round_id) return std::nullopt;
+  if (round_id == staged_.certified_id()) return certified().header;
+  for (const std::deque<ledger::Header>* run : {&uncertified_, &unpublished_}) {
+    if (!run->empty() && round_id >= run->front().round_id)
+      return (*run)[round_id - run->front().round_id];
   }
-  return {std::move(execution.placements), std::move(execution.entries), std::move(round)};
+  return history_.rounds().header(round_id);
 }
 
-ledger::Round Chain::seal(const ledger::Execution& execution) {
+bool Chain::awaits_handover() const {
+  return !uncertified_.empty() && tip().next_arbiter_set != tip().arbiter_set;
+}
+
+Result<Chain::Staged> Chain::stage(ledger::LogRecord record, ledger::Signatures signatures) {
+  ARBITER_INVARIANT(!awaits_handover());
+  ARBITER_ASSIGN(ledger::Execution execution,
+                 execute(network(), tip(), state_, record, signatures));
+  const uint64_t round_id = tip().round_id + 1;
+  if (options_.keep_changes) {
+    RoundLog::write_changes(round_id, ledger::changes_of(execution.diff, state_), writes_);
+  }
+  RoundPtr round = advance(execution);
+  RoundLog::write_round(*round, writes_);
+  RoundLog::write_batch(round_id, std::move(record.bytes), writes_);
+  uncertified_.push_back(tip());
+  unpublished_.push_back(tip());
+  return Staged{std::move(round), execution.proposer, std::move(execution.placements),
+                std::move(execution.entries)};
+}
+
+RoundPtr Chain::advance(ledger::Execution& execution) {
   tree_.apply(execution.diff);
-  return ledger::Round::seal(network_, head_->round.head(), execution, tree_.root());
+  state_.apply(std::move(execution.diff));
+  staged_.head = std::make_shared<ledger::Round>(
+      ledger::Round::seal(network(), staged_.head->head(), execution, tree_.root()));
+  ++unsaved_rounds_;
+  for (const std::string& entry : staged_.head->entries()) unsaved_bytes_ += entry.size();
+  return staged_.head;
 }
 
-void Chain::advance(RoundPtr round, state::Diff diff) {
-  ++unsaved_rounds_;
-  for (const std::string& entry : round->round.entries()) unsaved_bytes_ += entry.size();
-  const std::lock_guard waiting(turnstile_);
-  const std::lock_guard writing(state_mutex_);
-  state_.apply(std::move(diff));
-  const std::lock_guard lock(head_mutex_);
-  head_.swap(round);
+void Chain::certify(std::vector<consensus::Vote> votes) {
+  staged_.certified = {uncertified_.at(0), std::move(votes)};
+  uncertified_.pop_front();
+  RoundLog::write_votes(certified(), writes_);
+  if (certified().header.next_arbiter_set == certified().header.arbiter_set) return;
+
+  const consensus::ArbiterSet next = set_of(ledger::read_roster(state_).arbiters);
+  const ledger::Handover handover{certified(), {next.keys().begin(), next.keys().end()}};
+  if (const Status added = succession_.add(handover); !added) {
+    throw Failure({ErrorCode::kCorrupt, added.error().message});
+  }
+  write_handover(handover, writes_);
+  const auto all = succession_.handovers();
+  staged_.handovers = std::make_shared<std::vector<ledger::Handover>>(all.begin(), all.end());
+}
+
+bool Chain::write() {
+  if (writes_.empty()) return false;
+  database_.write(std::exchange(writes_, {}), Sync::kNow);
+  return true;
+}
+
+void Chain::publish() {
+  history_.publish(staged_, state_.take_changes());
+  unpublished_.clear();
 }
 
 void Chain::checkpoint_if_due() {
-  if (state_.unsaved().size() >= options_.checkpoint_keys ||
+  if (history_.state_.changes().size() >= options_.checkpoint_keys ||
       unsaved_bytes_ >= options_.checkpoint_bytes ||
       unsaved_rounds_ >= options_.checkpoint_rounds) {
     checkpoint();
+  } else if (tree_.cached_bytes() > 2 * options_.tree_cache_bytes) {
+    // Proofs load pages, and only saved pages can be dropped again.
+    checkpoint();
+    tree_.trim(options_.tree_cache_bytes);
   }
 }
 
 void Chain::checkpoint() {
-  if (unsaved_rounds_ == 0) return;
-  Database::Writes writes(database_);
-  save_state(writes, Sync::kLater);
+  ARBITER_INVARIANT(writes_.empty() && unpublished_.empty());
+  if (unsaved_rounds_ > 0) save_state(Sync::kLater);
 }
 
-void Chain::save_state(Database::Writes& writes, Sync sync) {
-  writes.apply(Table::kState, state_.unsaved());
-  writes.apply(Table::kTree, tree_.take_changed_pages());
-  writes.put(Table::kMeta, kCheckpointKey, to_big_endian(head_->header().round_id));
-  database_.write(writes, sync);
+void Chain::save_state(Sync sync) {
+  add_writes(Table::kState, history_.state_.changes(), writes_);
+  add_writes(Table::kTree, tree_.take_changed_pages(), writes_);
+  write_saved_round_id(tip().round_id, writes_);
+  database_.write(std::exchange(writes_, {}), sync);
   tree_.trim(options_.tree_cache_bytes);
   unsaved_rounds_ = 0;
   unsaved_bytes_ = 0;
-
-  state::Diff saved;  // Freed after the locks.
-  const std::lock_guard waiting(turnstile_);
-  const std::lock_guard writing(state_mutex_);
-  saved = state_.forget_unsaved();
+  history_.forget_unsaved();
 }
 
 Result<ledger::StateProof> Chain::prove(std::string_view expression) {
-  // Proofs load pages, and only saved pages can be dropped again.
-  if (tree_.cached_bytes() > 2 * options_.tree_cache_bytes) {
-    checkpoint();
-    tree_.trim(options_.tree_cache_bytes);
-  }
-  const kappa::Context context = network_.genesis.context_at(head_->header().time_ms);
-  return ledger::prove_query(expression, context, head_->signed_header(), state_, tree_);
-}
-
-RoundPtr Chain::head() const {
-  const std::lock_guard lock(head_mutex_);
-  return head_;
-}
-
-Chain::Reading Chain::read() const {
-  const std::lock_guard waiting(turnstile_);
-  return {std::shared_lock(state_mutex_), state_, head()};
-}
-
-Result<ledger::SignedHeader> Chain::signed_header(uint64_t round_id) const {
-  if (const uint64_t last = head()->header().round_id; round_id > last) {
-    return error(ErrorCode::kNotFound, "there is no round {}: the latest is {}", round_id, last);
-  }
-  return log_.signed_header(round_id);
-}
-
-Result<RoundPtr> Chain::round_holding(uint64_t index) const {
-  RoundPtr latest = head();
-  if (const uint64_t size = latest->header().ledger_size; index >= size) {
-    return error(ErrorCode::kNotFound, "there is no entry {}: the ledger has {}, counted from 0",
-                 index, size);
-  }
-  return latest->round.holds(index) ? latest : log_.round_holding(index);
+  return ledger::prove_query(expression, network().genesis.context_at(tip().time_ms), {tip()},
+                             state_, tree_);
 }
 
 }  // namespace arbiter::storage

@@ -1,25 +1,16 @@
 #pragma once
 
-#include <filesystem>
-#include <functional>
+#include <deque>
 #include <memory>
-#include <mutex>
-#include <shared_mutex>
 
 #include "engine/ledger/state_proof.h"
-#include "storage/round_log.h"
-#include "storage/stored_state.h"
+#include "storage/history.h"
 
 namespace arbiter::storage {
 
-inline constexpr uint64_t kDataFormat = 1;
-
-/// Gives the votes to store with a round. They must not leave the process before the round is
-/// committed.
-using Voter = std::function<std::vector<consensus::Vote>(const ledger::Header&)>;
-
 struct ChainOptions {
-  rocksdb::Env* env = nullptr;
+  /// Keeps what recent rounds changed, with which a divergence is explained.
+  bool keep_changes = false;
   // Passing any of these makes a checkpoint. They bound memory, and the replay after a crash.
   size_t checkpoint_keys = 32'768;
   size_t checkpoint_bytes = size_t{16} << 20;
@@ -27,72 +18,77 @@ struct ChainOptions {
   size_t tree_cache_bytes = size_t{32} << 20;
 };
 
-/// A network's rounds and state on disk. A round takes one synced write; the state and its tree
-/// are saved at checkpoints, and rebuilt from the rounds after a crash.
+/// The writer of a network's rounds and state. Rounds and certificates are staged in memory, then
+/// written with one sync, and only then shown to readers. The state and its tree are saved at
+/// checkpoints, and rebuilt from the batches after a crash.
 ///
-/// One thread writes, and any may read. Methods throw Failure or state::CorruptTree, and after
-/// one from the writer's side the chain must be closed.
+/// It is for one thread. Methods throw what `guarded` catches, and then it must be closed.
 class Chain {
  public:
-  struct Commit {
-    std::vector<ledger::Placement> placements;
+  struct Staged {
+    RoundPtr round;
+    crypto::PublicKey proposer;
+    std::vector<Result<ledger::Placement>> placements;
     std::vector<ledger::Entry> entries;
-    RoundPtr round;  ///< Null when the batch made none.
   };
 
-  /// The state after `head`, which stays as it is while this lives.
-  struct Reading {
-    std::shared_lock<std::shared_mutex> lock;
-    const state::View& state;
-    RoundPtr head;
-  };
-
-  /// Writes round 0 to an empty folder. `network` must outlive the chain.
-  static Result<std::unique_ptr<Chain>> open(const std::filesystem::path& folder,
-                                             const ledger::Network& network, const Voter& voter,
+  /// Writes round 0 to an empty database. It and `network` must outlive the chain.
+  static Result<std::unique_ptr<Chain>> open(Database& database, const ledger::Network& network,
                                              const ChainOptions& options = {});
 
-  // For the writer.
-  /// Returns once the round is on disk.
-  Commit commit(ledger::Batch batch, const Voter& voter);
+  const History& history() const { return history_; }
+  const ledger::Network& network() const { return history_.network(); }
+
+  // These take in what is staged.
+  const ledger::Header& tip() const { return staged_.head->header(); }
+  const ledger::SignedHeader& certified() const { return staged_.certified; }
+  const std::deque<ledger::Header>& uncertified() const { return uncertified_; }
+  const state::View& state() const { return state_; }
+  const ledger::Succession& succession() const { return succession_; }
+  /// Nothing for a round that lies before the first or after the tip.
+  std::optional<ledger::Header> header(uint64_t round_id) const;
+  /// The next arbiters may not build on a round that their predecessors have not certified.
+  bool awaits_handover() const;
+
+  /// Makes the next round, unless the record is junk. Requires `!awaits_handover()`.
+  Result<Staged> stage(ledger::LogRecord record, ledger::Signatures signatures);
+  /// A certificate, already checked, for the first uncertified round.
+  void certify(std::vector<consensus::Vote> votes);
+  /// Puts all that is staged on disk. False when there was nothing.
+  bool write();
+  /// After `write`.
+  void publish();
+
+  // These require that all is published.
   void checkpoint_if_due();
   void checkpoint();
-  /// On the state and at the time of the head.
+  /// After a checkpoint.
+  std::unique_ptr<const Tables> freeze() const { return database_.freeze(); }
+
+  /// At the tip, with no votes yet.
   Result<ledger::StateProof> prove(std::string_view expression);
 
-  // For any thread.
-  const ledger::Network& network() const { return network_; }
-  RoundPtr head() const;
-  Reading read() const;
-  Result<ledger::SignedHeader> signed_header(uint64_t round_id) const;
-  Result<RoundPtr> round_holding(uint64_t index) const;
-
  private:
-  Chain(const std::filesystem::path& folder, const ledger::Network& network,
-        const ChainOptions& options);
+  Chain(Database& database, const ledger::Network& network, const ChainOptions& options);
 
-  void found(const Voter& voter);
-  Status check_identity() const;
-  Status recover(uint64_t last_round_id);
-  ledger::Round seal(const ledger::Execution& execution);
-  void advance(RoundPtr round, state::Diff diff);
-  void save_state(Database::Writes& writes, Sync sync);
+  void found();
+  Status recover();
+  Status replay(uint64_t round_id);
+  RoundPtr advance(ledger::Execution& execution);
+  void save_state(Sync sync);
 
-  const ledger::Network& network_;
+  Database& database_;
   ChainOptions options_;
-  Database database_;
-  RoundLog log_{database_};
-  StoredState state_{database_};
-  StoredPages pages_{database_};
-  state::Tree tree_{pages_};
+  History history_;
+  state::Layer state_{history_.state_};
+  state::Tree tree_{history_.saved_};
+  ledger::Succession succession_;
+  Progress staged_;
+  std::deque<ledger::Header> uncertified_;
+  std::deque<ledger::Header> unpublished_;
+  Writes writes_;
   size_t unsaved_rounds_ = 0;
   size_t unsaved_bytes_ = 0;
-
-  /// Taken on the way to `state_mutex_`, so that a stream of readers cannot starve the writer.
-  mutable std::mutex turnstile_;
-  mutable std::shared_mutex state_mutex_;
-  mutable std::mutex head_mutex_;
-  RoundPtr head_;
 };
 
 }  // namespace arbiter::storage

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -11,11 +10,6 @@
 
 #include "engine/diagnostics/result.h"
 #include "engine/state/view.h"
-
-namespace rocksdb {
-class Env;
-class WriteBatch;
-}  // namespace rocksdb
 
 namespace arbiter::storage {
 
@@ -29,44 +23,52 @@ class Failure : public std::runtime_error {
   ErrorCode code_;
 };
 
-/// RocksDB's column families. docs/formats.md has their keys and values.
-enum class Table : uint8_t { kMeta, kRounds, kEntries, kRulesets, kState, kTree };
+/// docs/formats.md has their keys and values.
+enum class Table : uint8_t {
+  kMeta,
+  kRounds,
+  kEntries,
+  kBatches,
+  kVotes,
+  kChanges,
+  kRulesets,
+  kState,
+  kTree
+};
+inline constexpr size_t kTableCount = 9;
 
 enum class Sync : bool { kLater, kNow };
 
-/// RocksDB, set up for this use. Thread-safe. Every method may throw Failure.
-class Database {
+struct Write {
+  Table table;
+  std::string key;
+  std::optional<std::string> value;  ///< Nothing erases the key.
+};
+
+using Writes = std::vector<Write>;
+
+inline void add_writes(Table table, state::Diff diff, Writes& writes) {
+  for (auto& [key, value] : diff) writes.push_back({table, key, std::move(value)});
+}
+
+/// Thread-safe. Every method may throw Failure.
+class Tables {
  public:
-  /// Changes that land together or not at all, and never before earlier ones.
-  class Writes {
-   public:
-    explicit Writes(const Database& database);
-    ~Writes();
+  virtual ~Tables() = default;
 
-    void put(Table table, std::string_view key, std::string_view value);
-    void apply(Table table, const state::Diff& diff);
-
-   private:
-    friend class Database;
-    const Database& database_;
-    std::unique_ptr<rocksdb::WriteBatch> batch_;
-  };
-
-  /// Creates what is missing. `env` is null for the machine's own file system.
-  Database(const std::filesystem::path& folder, rocksdb::Env* env);
-  ~Database();
-
-  std::optional<std::string> get(Table table, std::string_view key) const;
+  virtual std::optional<std::string> get(Table table, std::string_view key) const = 0;
   /// The first `limit` items with `from <= key < to`.
-  std::vector<state::Item> scan(Table table, std::string_view from, std::string_view to,
-                                size_t limit) const;
-  std::optional<std::string> last_key(Table table) const;
+  virtual std::vector<state::Item> scan(Table table, std::string_view from, std::string_view to,
+                                        size_t limit) const = 0;
+  virtual std::optional<std::string> last_key(Table table) const = 0;
+};
 
-  void write(Writes& writes, Sync sync);
-
- private:
-  struct Handles;
-  std::unique_ptr<Handles> handles_;
+class Database : public Tables {
+ public:
+  /// They land together or not at all, and never before earlier ones.
+  virtual void write(const Writes& writes, Sync sync) = 0;
+  /// The tables as they are now, whatever is written later. The database must outlive it.
+  virtual std::unique_ptr<const Tables> freeze() const = 0;
 };
 
 }  // namespace arbiter::storage

@@ -4,6 +4,7 @@ namespace arbiter::storage {
 namespace {
 
 using codec::CborReader;
+using codec::CborWriter;
 using codec::to_big_endian;
 
 constexpr size_t kRecentRounds = 4;
@@ -16,87 +17,132 @@ void finish(CborReader& in, uint64_t round_id) {
   if (const Status read = in.finish(); !read) damaged("round", round_id, read.error().message);
 }
 
-}  // namespace
-
-struct RoundLog::Record {
-  ledger::SignedHeader signed_header;
-  crypto::LogFrontier before;
-};
-
-void RoundLog::append(const StoredRound& stored, Database::Writes& writes) {
-  const ledger::Round& round = stored.round;
-  std::string bytes;
-  codec::CborWriter out(bytes);
-  out.array(3);
-  ledger::write_signed_header(out, stored.signed_header());
-  out.unsigned_integer(round.first_index());
-  ledger::write_hashes(out, round.frontier_before().peaks);
-  writes.put(Table::kRounds, to_big_endian(round.header().round_id), bytes);
-  if (round.entries().empty()) return;
-
-  // One value a round, under the index after its last entry, so that one seek finds any entry.
-  bytes.clear();
-  out.array(2).unsigned_integer(round.header().round_id).array(round.entries().size());
-  for (const std::string& entry : round.entries()) out.bytes(entry);
-  writes.put(Table::kEntries, to_big_endian(round.header().ledger_size), bytes);
-}
-
-std::optional<uint64_t> RoundLog::last_round_id() const {
-  const std::optional<std::string> key = database_.last_key(Table::kRounds);
+std::optional<uint64_t> last_number(const Tables& tables, Table table) {
+  const std::optional<std::string> key = tables.last_key(table);
   return key ? std::optional(codec::from_big_endian(*key)) : std::nullopt;
 }
 
-RoundLog::Record RoundLog::record(uint64_t round_id) const {
-  const std::optional<std::string> bytes = database_.get(Table::kRounds, to_big_endian(round_id));
+}  // namespace
+
+void RoundLog::write_round(const ledger::Round& round, Writes& writes) {
+  const ledger::Header& header = round.header();
+  std::string bytes;
+  CborWriter out(bytes);
+  ledger::write_signed_header(out.array(3), {header});
+  ledger::write_hashes(out.unsigned_integer(round.first_index()), round.frontier_before().peaks);
+  writes.push_back({Table::kRounds, to_big_endian(header.round_id), std::exchange(bytes, {})});
+  if (round.entries().empty()) return;
+
+  // One value a round, under the index after its last entry, so that one seek finds any entry.
+  ledger::write_byte_strings(out.array(2).unsigned_integer(header.round_id), round.entries());
+  writes.push_back({Table::kEntries, to_big_endian(header.ledger_size), std::move(bytes)});
+}
+
+void RoundLog::write_batch(uint64_t round_id, std::string batch, Writes& writes) {
+  writes.push_back({Table::kBatches, to_big_endian(round_id), std::move(batch)});
+}
+
+void RoundLog::write_changes(uint64_t round_id, const std::vector<ledger::Change>& changes,
+                             Writes& writes) {
+  writes.push_back({Table::kChanges, to_big_endian(round_id), encode_changes(changes)});
+  if (round_id > kRoundsWithChanges) {
+    writes.push_back({Table::kChanges, to_big_endian(round_id - kRoundsWithChanges), std::nullopt});
+  }
+}
+
+void RoundLog::write_votes(const ledger::SignedHeader& round, Writes& writes) {
+  std::string bytes;
+  CborWriter out(bytes);
+  ledger::write_votes(out, round.votes);
+  writes.push_back({Table::kVotes, to_big_endian(round.header.round_id), std::move(bytes)});
+}
+
+std::optional<uint64_t> RoundLog::last_round_id() const {
+  return last_number(tables_, Table::kRounds);
+}
+
+std::optional<uint64_t> RoundLog::last_certified_id() const {
+  return last_number(tables_, Table::kVotes);
+}
+
+std::pair<ledger::Header, crypto::LogFrontier> RoundLog::outline(uint64_t round_id) const {
+  const std::optional<std::string> bytes = tables_.get(Table::kRounds, to_big_endian(round_id));
   if (!bytes) damaged("round", round_id, "it is missing");
   CborReader in(*bytes);
   in.array_of(3);
-  Record found{ledger::read_signed_header(in), {in.unsigned_integer(), ledger::read_hashes(in)}};
+  const ledger::Header found = ledger::read_signed_header(in).header;
+  crypto::LogFrontier before{in.unsigned_integer(), ledger::read_hashes(in)};
   finish(in, round_id);
-  return found;
+  return {found, std::move(before)};
+}
+
+ledger::Header RoundLog::header(uint64_t round_id) const {
+  return outline(round_id).first;
 }
 
 ledger::SignedHeader RoundLog::signed_header(uint64_t round_id) const {
-  return record(round_id).signed_header;
+  ledger::SignedHeader found{header(round_id)};
+  if (const auto bytes = tables_.get(Table::kVotes, to_big_endian(round_id))) {
+    CborReader in(*bytes);
+    found.votes = ledger::read_votes(in);
+    finish(in, round_id);
+  }
+  return found;
+}
+
+ledger::LogRecord RoundLog::record(const ledger::Header& header) const {
+  ledger::LogRecord found{
+      header.input.position,
+      tables_.get(Table::kBatches, to_big_endian(header.round_id)).value_or("")};
+  if (ledger::LogCursor::of(found) != header.input) {
+    damaged("round", header.round_id, "its batch is not the one that was signed");
+  }
+  return found;
+}
+
+std::optional<std::vector<ledger::Change>> RoundLog::changes(uint64_t round_id) const {
+  const std::optional<std::string> bytes = tables_.get(Table::kChanges, to_big_endian(round_id));
+  if (!bytes) return std::nullopt;
+  auto found = ledger::decode_changes(*bytes);
+  if (!found) damaged("round", round_id, found.error().message);
+  return *std::move(found);
 }
 
 RoundPtr RoundLog::round(uint64_t round_id) const {
-  Record found = record(round_id);
-  const ledger::Header& header = found.signed_header.header;
+  const auto [found, before] = outline(round_id);
   std::vector<std::string> entries;
-  if (header.ledger_size > found.before.size) {
-    const auto bytes = database_.get(Table::kEntries, to_big_endian(header.ledger_size));
+  if (found.ledger_size > before.size) {
+    const auto bytes = tables_.get(Table::kEntries, to_big_endian(found.ledger_size));
     if (!bytes) damaged("round", round_id, "its entries are missing");
     CborReader in(*bytes);
     in.array_of(2);
     in.unsigned_integer();
-    for (size_t left = in.array(); left > 0; --left) entries.emplace_back(in.bytes());
+    entries = ledger::read_byte_strings(in);
     finish(in, round_id);
   }
-  Result<ledger::Round> restored = ledger::Round::restore(header, found.before, std::move(entries));
+  Result<ledger::Round> restored = ledger::Round::restore(found, before, std::move(entries));
   if (!restored) throw Failure(restored.error());
-  return std::make_shared<StoredRound>(
-      StoredRound{*std::move(restored), std::move(found.signed_header.votes)});
+  return std::make_shared<ledger::Round>(*std::move(restored));
 }
 
 RoundPtr RoundLog::round_holding(uint64_t index) const {
   {
     const std::lock_guard lock(mutex_);
-    for (const RoundPtr& stored : recent_) {
-      if (stored->round.holds(index)) return stored;
+    for (const RoundPtr& found : recent_) {
+      if (found->holds(index)) return found;
     }
   }
-  const auto next = database_.scan(Table::kEntries, to_big_endian(index + 1), "\xff", 1);
+  const auto next = tables_.scan(Table::kEntries, to_big_endian(index + 1), "\xff", 1);
   if (next.empty()) damaged("entry", index, "it is missing");
   CborReader in(next.front().second);
   in.array_of(2);
-  RoundPtr stored = round(in.unsigned_integer());
-  if (!stored->round.holds(index)) damaged("entry", index, "it is missing");
+  RoundPtr found = round(in.unsigned_integer());
+  if (!found->holds(index)) damaged("entry", index, "it is missing");
 
   const std::lock_guard lock(mutex_);
-  recent_.push_front(stored);
+  recent_.push_front(found);
   if (recent_.size() > kRecentRounds) recent_.pop_back();
-  return stored;
+  return found;
 }
 
 }  // namespace arbiter::storage

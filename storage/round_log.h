@@ -6,41 +6,46 @@
 #include <optional>
 #include <vector>
 
-#include "engine/ledger/round.h"
+#include "engine/ledger/round_account.h"
 #include "storage/database.h"
 
 namespace arbiter::storage {
 
-struct StoredRound {
-  ledger::Round round;
-  std::vector<consensus::Vote> votes;
+using RoundPtr = std::shared_ptr<const ledger::Round>;
 
-  const ledger::Header& header() const { return round.header(); }
-  ledger::SignedHeader signed_header() const { return {round.header(), votes}; }
-};
+/// For how many rounds the changes to the state are kept.
+inline constexpr uint64_t kRoundsWithChanges = 1024;
 
-using RoundPtr = std::shared_ptr<const StoredRound>;
-
-/// The rounds and their entries. Thread-safe. What is asked for must have been written: if it is
-/// not there, or does not hash to its header, Failure is thrown.
+/// The rounds, with their entries, batches and certificates. Thread-safe. What is asked for must
+/// have been written: if it is not there, or does not hash to its header, Failure is thrown.
 class RoundLog {
  public:
-  /// `database` must outlive the log.
-  explicit RoundLog(const Database& database) : database_(database) {}
+  /// `tables` must outlive the log.
+  explicit RoundLog(const Tables& tables) : tables_(tables) {}
 
-  static void append(const StoredRound& stored, Database::Writes& writes);
+  static void write_round(const ledger::Round& round, Writes& writes);
+  static void write_batch(uint64_t round_id, std::string batch, Writes& writes);
+  static void write_changes(uint64_t round_id, const std::vector<ledger::Change>& changes,
+                            Writes& writes);
+  static void write_votes(const ledger::SignedHeader& round, Writes& writes);
 
   std::optional<uint64_t> last_round_id() const;
+  std::optional<uint64_t> last_certified_id() const;
+
+  ledger::Header header(uint64_t round_id) const;
+  /// With no votes, unless it is certified.
   ledger::SignedHeader signed_header(uint64_t round_id) const;
+  ledger::LogRecord record(const ledger::Header& header) const;
+  std::optional<std::vector<ledger::Change>> changes(uint64_t round_id) const;
   RoundPtr round(uint64_t round_id) const;
   /// The last few are kept, as readers tend to want neighbouring entries.
   RoundPtr round_holding(uint64_t index) const;
 
  private:
-  struct Record;
-  Record record(uint64_t round_id) const;
+  /// The header, and the frontier before the round.
+  std::pair<ledger::Header, crypto::LogFrontier> outline(uint64_t round_id) const;
 
-  const Database& database_;
+  const Tables& tables_;
   mutable std::mutex mutex_;
   mutable std::deque<RoundPtr> recent_;
 };

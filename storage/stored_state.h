@@ -5,38 +5,25 @@
 
 namespace arbiter::storage {
 
-/// The state as of the last checkpoint, with the changes since then on top, in memory. Reads may
-/// run together, but not with a change.
-class StoredState final : public state::View {
+/// The state and the pages of its tree, as of the last checkpoint.
+class StoredState final : public state::View, public state::PageSource {
  public:
-  /// `database` must outlive this.
-  explicit StoredState(const Database& database) : database_(database) {}
+  /// `tables` must outlive this.
+  explicit StoredState(const Tables& tables) : tables_(tables) {}
 
-  std::optional<std::string> get(std::string_view key) const override;
+  std::optional<std::string> get(std::string_view key) const override {
+    return tables_.get(Table::kState, key);
+  }
   std::vector<state::Item> scan(std::string_view from, std::string_view to,
-                                size_t limit) const override;
-
-  void apply(state::Diff diff);
-
-  const state::Diff& unsaved() const { return unsaved_; }
-  /// Once they are in the database.
-  state::Diff forget_unsaved() { return std::exchange(unsaved_, {}); }
-
- private:
-  const Database& database_;
-  state::Diff unsaved_;
-};
-
-class StoredPages final : public state::PageSource {
- public:
-  explicit StoredPages(const Database& database) : database_(database) {}
-
+                                size_t limit) const override {
+    return tables_.scan(Table::kState, from, to, limit);
+  }
   std::optional<std::string> load_page(std::string_view page_id) const override {
-    return database_.get(Table::kTree, page_id);
+    return tables_.get(Table::kTree, page_id);
   }
 
  private:
-  const Database& database_;
+  const Tables& tables_;
 };
 
 }  // namespace arbiter::storage

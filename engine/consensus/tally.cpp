@@ -34,6 +34,16 @@ std::vector<Vote> Tally::votes_for(const Ballot& ballot, const ArbiterSet& arbit
   return votes;
 }
 
+std::vector<SignedBallot> Tally::dissent_from(const Ballot& ballot) const {
+  std::vector<SignedBallot> dissent;
+  const auto round = rounds_.find(ballot.round_id);
+  if (round == rounds_.end()) return dissent;
+  for (const auto& [key, held] : round->second) {
+    if (held.ballot != ballot) dissent.push_back(held);
+  }
+  return dissent;
+}
+
 std::optional<Certificate> Tally::certificate(uint64_t round_id, const ArbiterSet& arbiters) const {
   const auto round = rounds_.find(round_id);
   if (round == rounds_.end() || round->second.size() < arbiters.quorum()) return std::nullopt;

@@ -29,6 +29,8 @@ class Tally {
 
   /// The members' votes for this ballot, in key order.
   std::vector<Vote> votes_for(const Ballot& ballot, const ArbiterSet& arbiters) const;
+  /// Those for the same round and any other ballot.
+  std::vector<SignedBallot> dissent_from(const Ballot& ballot) const;
   /// For whichever ballot of the round has a quorum.
   std::optional<Certificate> certificate(uint64_t round_id, const ArbiterSet& arbiters) const;
 

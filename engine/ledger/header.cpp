@@ -24,6 +24,21 @@ Hash Header::merkle_root() const {
   return crypto::log_root(leaves);
 }
 
+void write_votes(codec::CborWriter& out, std::span<const consensus::Vote> votes) {
+  out.array(votes.size());
+  for (const consensus::Vote& vote : votes)
+    out.array(2).bytes(vote.public_key.view()).bytes(vote.signature.view());
+}
+
+std::vector<consensus::Vote> read_votes(codec::CborReader& in) {
+  std::vector<consensus::Vote> votes;
+  for (size_t left = in.array(); left > 0 && in.ok(); --left) {
+    in.array_of(2);
+    votes.push_back({in.fixed<crypto::PublicKey>(), in.fixed<crypto::Signature>()});
+  }
+  return votes;
+}
+
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
   const Header& header = round.header;
   out.array(2).array(12).bytes(header.fork_id.view()).unsigned_integer(header.round_id);
@@ -32,10 +47,7 @@ void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
   out.bytes(header.state_root.view()).bytes(header.rule_version.view());
   out.bytes(header.arbiter_set.view()).bytes(header.next_arbiter_set.view());
   out.unsigned_integer(header.input.position).bytes(header.input.hash.view());
-  out.array(round.votes.size());
-  for (const consensus::Vote& vote : round.votes) {
-    out.array(2).bytes(vote.public_key.view()).bytes(vote.signature.view());
-  }
+  write_votes(out, round.votes);
 }
 
 SignedHeader read_signed_header(codec::CborReader& in) {
@@ -53,10 +65,7 @@ SignedHeader read_signed_header(codec::CborReader& in) {
                       in.fixed<Hash>(),
                       {in.unsigned_integer(), in.fixed<Hash>()}}};
   if (round.header.time_ms < 0) in.fail("the round's time is negative");
-  for (size_t left = in.array(); left > 0 && in.ok(); --left) {
-    in.array_of(2);
-    round.votes.push_back({in.fixed<crypto::PublicKey>(), in.fixed<crypto::Signature>()});
-  }
+  round.votes = read_votes(in);
   return round;
 }
 

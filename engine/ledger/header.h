@@ -41,6 +41,9 @@ struct SignedHeader {
   bool operator==(const SignedHeader&) const = default;
 };
 
+void write_votes(codec::CborWriter& out, std::span<const consensus::Vote> votes);
+std::vector<consensus::Vote> read_votes(codec::CborReader& in);
+
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round);
 SignedHeader read_signed_header(codec::CborReader& in);
 

@@ -1,0 +1,94 @@
+#include "storage/history.h"
+
+namespace arbiter::storage {
+
+std::shared_ptr<const Progress> History::progress() const {
+  const std::lock_guard lock(progress_mutex_);
+  return progress_;
+}
+
+History::Reading History::read() const {
+  const std::lock_guard waiting(turnstile_);
+  return {std::shared_lock(state_mutex_), state_, progress()->head};
+}
+
+void History::publish(Progress progress, state::Diff diff) {
+  auto next = std::make_shared<const Progress>(std::move(progress));
+  const std::lock_guard waiting(turnstile_);
+  const std::lock_guard writing(state_mutex_);
+  state_.apply(std::move(diff));
+  const std::lock_guard lock(progress_mutex_);
+  progress_.swap(next);
+}
+
+void History::forget_unsaved() {
+  state::Diff saved;  // Freed after the locks.
+  const std::lock_guard waiting(turnstile_);
+  const std::lock_guard writing(state_mutex_);
+  saved = state_.take_changes();
+}
+
+Error History::before_first(std::string_view what) const {
+  return error(ErrorCode::kNotFound,
+               "this arbiter joined at round {} and does not hold {}; ask another", first_.round_id,
+               what);
+}
+
+Result<ledger::SignedHeader> History::signed_header(uint64_t round_id) const {
+  const auto now = progress();
+  if (round_id == now->certified_id()) return now->certified;
+  if (round_id > now->head_id()) {
+    return error(ErrorCode::kNotFound, "there is no round {}: the latest is {}", round_id,
+                 now->head_id());
+  }
+  if (round_id < first_.round_id) return before_first(fmt::format("round {}", round_id));
+  if (round_id > now->certified_id()) return ledger::SignedHeader{rounds_.header(round_id)};
+  return rounds_.signed_header(round_id);
+}
+
+Result<RoundPtr> History::round_holding(uint64_t index) const {
+  RoundPtr head = progress()->head;
+  if (const uint64_t size = head->header().ledger_size; index >= size) {
+    return error(ErrorCode::kNotFound, "there is no entry {}: the ledger has {}, counted from 0",
+                 index, size);
+  }
+  if (index < first_.ledger_size) return before_first(fmt::format("entry {}", index));
+  return head->holds(index) ? head : rounds_.round_holding(index);
+}
+
+Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
+                                                  std::span<const uint64_t> ledger_sizes) const {
+  const auto now = progress();
+  if (round_id == 0) round_id = now->certified_id();
+  if (round_id == 0 || round_id > now->certified_id()) {
+    return error(ErrorCode::kNotFound, "round {} is not certified yet",
+                 std::max<uint64_t>(round_id, 1));
+  }
+  ledger::Checkpoint checkpoint;
+  ARBITER_ASSIGN(checkpoint.round, signed_header(round_id));
+  const auto handovers = handovers_before(*now->handovers, round_id);
+  checkpoint.handovers.assign(handovers.begin(), handovers.end());
+
+  const uint64_t pinned_size = checkpoint.round.header.ledger_size;
+  Status found;
+  std::map<std::pair<unsigned, uint64_t>, crypto::Hash> known;  // The links share most of theirs.
+  const auto subtree = [&](unsigned level, uint64_t index) {
+    const auto [at, is_new] = known.try_emplace({level, index});
+    if (!is_new) return at->second;
+    const Result<RoundPtr> round = round_holding(((index + 1) << level) - 1);
+    if (round) return at->second = (*round)->subtree(level, index);
+    found = round.error();
+    return crypto::Hash();
+  };
+  for (const uint64_t size : ledger_sizes) {
+    if (size == 0 || size > pinned_size) {
+      return invalid("a ledger of {} entries cannot lead to round {}, which has {}", size, round_id,
+                     pinned_size);
+    }
+    checkpoint.links[size] = crypto::consistency_proof(size, pinned_size, subtree);
+    ARBITER_TRY(found);
+  }
+  return checkpoint;
+}
+
+}  // namespace arbiter::storage

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <shared_mutex>
+
+#include "engine/ledger/checkpoint.h"
+#include "engine/state/layer.h"
+#include "storage/round_log.h"
+#include "storage/stored_state.h"
+
+namespace arbiter::storage {
+
+/// How far a chain has come.
+struct Progress {
+  RoundPtr head;
+  /// Every round up to this one is certified. At first it is round 0, which needs no votes.
+  ledger::SignedHeader certified;
+  std::shared_ptr<const std::vector<ledger::Handover>> handovers;  ///< The certified ones.
+
+  uint64_t head_id() const { return head->header().round_id; }
+  uint64_t certified_id() const { return certified.header.round_id; }
+};
+
+/// What a chain has on disk, for any thread to read. Methods throw what `guarded` catches.
+class History {
+ public:
+  /// The state after `head`, which stays as it is while this lives.
+  struct Reading {
+    std::shared_lock<std::shared_mutex> lock;
+    const state::View& state;
+    RoundPtr head;
+  };
+
+  const ledger::Network& network() const { return network_; }
+  const RoundLog& rounds() const { return rounds_; }
+  /// 0, or the round of the snapshot that it began with, whose entries it does not hold.
+  const ledger::Header& first() const { return first_; }
+
+  std::shared_ptr<const Progress> progress() const;
+  Reading read() const;
+
+  /// With no votes, unless it is certified.
+  Result<ledger::SignedHeader> signed_header(uint64_t round_id) const;
+  Result<RoundPtr> round_holding(uint64_t index) const;
+  /// Round 0 stands for the last certified one.
+  Result<ledger::Checkpoint> checkpoint_at(uint64_t round_id,
+                                           std::span<const uint64_t> ledger_sizes) const;
+
+  Error before_first(std::string_view what) const;
+
+ private:
+  friend class Chain;
+  History(const ledger::Network& network, const Tables& tables)
+      : network_(network), rounds_(tables), saved_(tables) {}
+
+  void publish(Progress progress, state::Diff diff);
+  void forget_unsaved();
+
+  const ledger::Network& network_;
+  RoundLog rounds_;
+  StoredState saved_;
+  state::Layer state_{saved_};
+  ledger::Header first_;
+
+  /// Taken on the way to `state_mutex_`, so that a stream of readers cannot starve the writer.
+  mutable std::mutex turnstile_;
+  mutable std::shared_mutex state_mutex_;
+  mutable std::mutex progress_mutex_;
+  std::shared_ptr<const Progress> progress_;
+};
+
+}  // namespace arbiter::storage

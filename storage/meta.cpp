@@ -1,0 +1,64 @@
+#include "storage/meta.h"
+
+#include "engine/codec/json.h"
+
+namespace arbiter::storage {
+namespace {
+
+using codec::to_big_endian;
+
+[[noreturn]] void lost(std::string_view key) {
+  throw Failure(error(ErrorCode::kCorrupt, "the database has lost its `{}` record", key));
+}
+
+uint64_t read_number(const Tables& tables, std::string_view key) {
+  const std::optional<std::string> bytes = tables.get(Table::kMeta, key);
+  if (!bytes || bytes->size() != sizeof(uint64_t)) lost(key);
+  return codec::from_big_endian(*bytes);
+}
+
+}  // namespace
+
+void write_identity(const ledger::Network& network, uint64_t first_round_id, Writes& writes) {
+  writes.push_back({Table::kMeta, "format", to_big_endian(kDataFormat)});
+  writes.push_back({Table::kMeta, "first_round", to_big_endian(first_round_id)});
+  writes.push_back({Table::kMeta, "genesis", codec::to_json(network.genesis.to_value())});
+  writes.push_back({Table::kRulesets, std::string(network.ruleset->version().view()),
+                    network.ruleset->source()});
+}
+
+Result<uint64_t> read_first_round_id(const Tables& tables) {
+  if (const uint64_t format = read_number(tables, "format"); format != kDataFormat) {
+    return invalid("it has data format {}, and this version reads format {}", format, kDataFormat);
+  }
+  return read_number(tables, "first_round");
+}
+
+void write_saved_round_id(uint64_t round_id, Writes& writes) {
+  writes.push_back({Table::kMeta, "checkpoint", to_big_endian(round_id)});
+}
+
+uint64_t read_saved_round_id(const Tables& tables) {
+  return read_number(tables, "checkpoint");
+}
+
+void write_handover(const ledger::Handover& handover, Writes& writes) {
+  std::string bytes;
+  codec::CborWriter out(bytes);
+  ledger::write_handovers(out, {&handover, 1});
+  writes.push_back(
+      {Table::kMeta, "handover" + to_big_endian(handover.round.header.round_id), std::move(bytes)});
+}
+
+std::vector<ledger::Handover> read_handovers(const Tables& tables) {
+  std::vector<ledger::Handover> handovers;
+  for (const auto& [key, value] : tables.scan(Table::kMeta, "handover", "handover\xff", SIZE_MAX)) {
+    codec::CborReader in(value);
+    std::vector<ledger::Handover> one = ledger::read_handovers(in);
+    if (!in.finish() || one.size() != 1) lost("handover");
+    handovers.push_back(std::move(one.front()));
+  }
+  return handovers;
+}
+
+}  // namespace arbiter::storage
