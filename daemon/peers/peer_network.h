@@ -25,7 +25,8 @@ class PeerNetwork : public Peers {
     crypto::SigningKey key;
   };
 
-  /// Adds the peer service, which refuses calls until `start`. The result must outlive the server.
+  /// Adds the peer service, whose calls wait until `start`. Destroy the result after the
+  /// server's `Shutdown` but before the server itself, which gRPC uses while our queue drains.
   static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder);
 
   /// Once the server runs. `wake` is called from another thread when `next` has something new.
