@@ -1,0 +1,67 @@
+#include "daemon/replica/log_follower.h"
+
+namespace arbiter::daemon {
+namespace {
+
+constexpr int64_t kRetryMs = 200;
+
+}  // namespace
+
+LogFollower::LogFollower(const storage::Chain& chain, const PeerTable& table, Sequencer& log,
+                         bool may_found_again)
+    : chain_(chain), table_(table), log_(log), may_found_again_(may_found_again) {
+  log_.follow(chain_.tip().input);
+  state_ = log_.state();
+}
+
+void LogFollower::tend(bool can_vote, Now now) {
+  using Kind = LogState::Kind;
+  LogState state = log_.state();
+  if (state.kind == Kind::kFollowing) {
+    may_found_again_ = false;
+    const ledger::LogCursor& held = chain_.certified().header.input;
+    if (std::exchange(released_position_, held.position) != held.position) log_.release(held);
+  } else if (state.kind == Kind::kConnecting) {
+    if (state.detail.empty() && state_.kind != Kind::kFollowing) return;
+  } else {
+    if (now.steady_ms - tried_ms_ < kRetryMs) return;
+    tried_ms_ = now.steady_ms;
+    if (state.kind == Kind::kMissing) {
+      if (const Status tried = found(can_vote); !tried)
+        state.detail += "; " + tried.error().message;
+    }
+    log_.follow(chain_.tip().input);
+  }
+  state_ = std::move(state);
+}
+
+Status LogFollower::found(bool can_vote) {
+  const uint64_t tip_id = chain_.tip().round_id;
+  if (!can_vote) return invalid("only an arbiter that votes can start one");
+  if (tip_id > 0 && !may_found_again_) {
+    return invalid(
+        "to go on with a new one, restart the arbiter that has the latest round with --start-log");
+  }
+  // Whoever has run a round that the new log lacks could never follow it.
+  const consensus::ArbiterSet& arbiters = chain_.succession().arbiters_of(tip_id + 1);
+  size_t heard = 1;
+  for (const auto& [key, peer] : table_.peers()) {
+    if (!arbiters.contains(key) || peer.beat.diverged) continue;
+    if (peer.beat.head.round_id > tip_id) {
+      return invalid("{} has round {}, so it is for that arbiter to start one", key.hex(),
+                     peer.beat.head.round_id);
+    }
+    ++heard;
+  }
+  if (heard < arbiters.quorum()) {
+    return invalid("starting one takes {} arbiters in touch, and there are {}", arbiters.quorum(),
+                   heard);
+  }
+  std::vector<ledger::LogRecord> tail;
+  for (const ledger::Header& header : chain_.uncertified())
+    tail.push_back(chain_.history().rounds().record(header));
+  log_.found(chain_.certified().header.input, std::move(tail));
+  return {};
+}
+
+}  // namespace arbiter::daemon

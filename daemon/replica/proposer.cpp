@@ -1,0 +1,38 @@
+#include "daemon/replica/proposer.h"
+
+namespace arbiter::daemon {
+namespace {
+
+constexpr int64_t kResendMs = 1000;
+
+}  // namespace
+
+void Proposer::sign(std::span<const consensus::ClockReading> clocks) {
+  const uint64_t sequence = ledger::last_sequence(chain_.state(), key_.public_key()) + 1;
+  record_ = ledger::sign_batch(key_, chain_.network().fork_id, sequence, clocks, load_->item_count,
+                               load_->items);
+  hash_ = crypto::sha256(record_);
+  sent_ms_ = kNever;
+}
+
+void Proposer::send_if_due(Sequencer& log, Now now) {
+  if (record_.empty() || now.steady_ms - sent_ms_ < kResendMs) return;
+  sent_ms_ = now.steady_ms;
+  log.append(record_);
+}
+
+std::optional<Load> Proposer::on_round(const storage::Chain::Staged& staged) {
+  if (record_.empty() || staged.proposer != key_.public_key()) return std::nullopt;
+  // Our number is used. If a batch from before a restart took it, ours can never run, and so it is
+  // safe to sign its items again.
+  record_.clear();
+  return staged.round->header().input.hash == hash_ ? std::exchange(load_, std::nullopt)
+                                                    : std::nullopt;
+}
+
+void Proposer::give_up() {
+  load_.reset();
+  record_.clear();
+}
+
+}  // namespace arbiter::daemon
