@@ -32,7 +32,11 @@ arbiterd_folder(daemon/rpc USES daemon/rounds daemon/peers
 arbiterd_folder(daemon USES daemon/rpc daemon/etcd PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
-arbiterd_folder(cli USES cli/input PROGRAM arbiter PRIVATE arbiterd_proto CLI11::CLI11)
+arbiterd_folder(cli/output USES cli/input)
+arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
+arbiterd_folder(cli/documents USES cli/output)
+arbiterd_folder(cli/commands USES cli/client cli/documents)
+arbiterd_folder(cli USES cli/commands PROGRAM arbiter PRIVATE CLI11::CLI11)
 
 if(ARBITERD_BENCH)
   arbiterd_folder(bench/harness USES host PRIVATE PkgConfig::grpc)

@@ -5,8 +5,8 @@
 
 #include <CLI/CLI.hpp>
 
-#include "cli/console.h"
-#include "cli/interruption.h"
+#include "cli/commands/interruption.h"
+#include "cli/output/console.h"
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/address.h"
@@ -55,6 +55,9 @@ struct Binder {
       *number = parse_number(label, given);
     })->required(is_positional());
   }
+  void operator()(std::optional<uint64_t>* number) const {
+    add([number, label = name](const std::string& given) { *number = parse_number(label, given); });
+  }
   void operator()(std::vector<std::string>* texts) const {
     app.add_option(name, *texts, help)->type_name(value_name)->allow_extra_args(is_positional());
   }
@@ -73,17 +76,25 @@ void bind(CLI::App& app, const Parameter& parameter) {
              parameter.target);
 }
 
+void bind_client(CLI::App& app, ClientOptions& client) {
+  bind(app, {"--addr HOST:PORT",
+             fmt::format("The daemon (default: $ARBITER_ADDR, or {})", host::kDefaultAddress),
+             &client.address});
+  bind(app, {"--timeout SECONDS",
+             fmt::format("How long to wait for each reply (default: {})", client.timeout_s),
+             &client.timeout_s});
+  bind(app, {"--tls", "Use TLS, trusting the system's authorities", &client.tls});
+  bind(app,
+       {"--tls-ca FILE", "Use TLS, trusting these (default: $ARBITER_TLS_CA)", &client.tls_ca});
+  bind(app, {"--tls-cert FILE", "This client's certificate (default: $ARBITER_TLS_CERT)",
+             &client.tls_cert});
+  bind(app, {"--tls-key FILE", "Its key (default: $ARBITER_TLS_KEY)", &client.tls_key});
+}
+
 void describe(CLI::App& app, const Command& command, GlobalOptions& global) {
   for (const Parameter& parameter : command.parameters) bind(app, parameter);
   bind(app, {"--json", "Print one JSON object a line", &global.json});
-  if (command.uses_daemon) {
-    bind(app, {"--addr HOST:PORT",
-               fmt::format("The daemon (default: $ARBITER_ADDR, or {})", host::kDefaultAddress),
-               &global.address});
-    bind(app, {"--timeout SECONDS",
-               fmt::format("How long to wait for each reply (default: {})", global.timeout_s),
-               &global.timeout_s});
-  }
+  if (command.uses_daemon) bind_client(app, global.client);
   std::string footer = command.examples.size() == 1 ? "Example:" : "Examples:";
   for (const std::string& example : command.examples) footer += "\n  " + example;
   app.footer(footer);

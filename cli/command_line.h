@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "cli/command.h"
+#include "cli/commands/command.h"
 
 namespace arbiter::cli {
 

@@ -1,5 +1,5 @@
 #include "cli/command_line.h"
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
 
 int main(int argc, char** argv) {
   namespace cli = arbiter::cli;
@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
       .subcommands = {cli::admit_command(), cli::check_command(), cli::query_command(),
                       cli::status_command(), cli::round_command(), cli::receipt_command(),
                       cli::ledger_command(), cli::verify_command(), cli::rules_command(),
-                      cli::init_command()}};
+                      cli::init_command(), cli::genesis_command(), cli::keygen_command(),
+                      cli::pubkey_command()}};
   return static_cast<int>(cli::run_command_line(program, ARBITERD_VERSION, argc, argv));
 }

@@ -17,6 +17,7 @@ struct RequestOptions {
   std::optional<std::string> id_prefix;
   std::optional<std::string> rule_version;
   std::optional<std::string> decimal_mark;
+  bool is_signed = false;   ///< Then a request with no caller is the key's.
   bool takes_time = false;  ///< Only an offline run lets a request say when it happens.
 };
 

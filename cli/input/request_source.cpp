@@ -52,6 +52,7 @@ Status RequestSource::load(const RequestOptions& options) {
     return invalid("give either --file FILE or one request as name=value..., such as tool=search");
   }
   takes_time_ = options.takes_time;
+  any_has_caller_ = options.is_signed;
   ARBITER_ASSIGN(amendments_, Amendments::parse(options));
   ARBITER_ASSIGN(decimal_mark_, parse_decimal_mark(options.decimal_mark));
   ARBITER_ASSIGN(arguments_, parse_assignments(options.fields));

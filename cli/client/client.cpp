@@ -1,0 +1,154 @@
+#include "cli/client/client.h"
+
+#include <vector>
+
+#include "cli/client/connection.h"
+#include "cli/client/watchdog.h"
+#include "cli/client/wire.h"
+
+namespace arbiter::cli {
+namespace {
+
+using Stub = v1::Arbiter::Stub;
+
+template <typename Request, typename Reply>
+Result<Reply> call(const Connection& connection,
+                   grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Reply*),
+                   const Request& request) {
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + connection.timeout);
+  Reply reply;
+  const grpc::Status status = (*connection.stub.*method)(&context, request, &reply);
+  if (!status.ok()) return connection.failure(status);
+  return reply;
+}
+
+/// With `is_timed`, the timeout bounds the wait for each reply.
+template <typename Request, typename Reply, typename Visit>
+Status read_stream(const Connection& connection,
+                   std::unique_ptr<grpc::ClientReader<Reply>> (Stub::*method)(grpc::ClientContext*,
+                                                                              const Request&),
+                   const Request& request, bool is_timed, const Visit& visit) {
+  grpc::ClientContext context;
+  const auto stream = (*connection.stub.*method)(&context, request);
+  Watchdog watchdog(connection.timeout, [&] { context.TryCancel(); });
+
+  Reply reply;
+  const auto read = [&] { return stream->Read(&reply); };
+  Status visited;
+  while (visited && (is_timed ? watchdog.guard(read) : read())) visited = visit(reply);
+  if (!visited) context.TryCancel();
+  const grpc::Status status = stream->Finish();
+  if (!visited || status.ok()) return visited;
+  return watchdog.has_fired() ? connection.timed_out() : connection.failure(status);
+}
+
+Status visit_entries(const v1::StreamLedgerReply& reply,
+                     const Client::Visitor<LedgerEntry>& visit) {
+  std::vector<LedgerEntry> entries;
+  for (const v1::Entry& entry : reply.entries()) {
+    ARBITER_ASSIGN(entries.emplace_back(), read_entry(entry));
+  }
+  return visit(entries);
+}
+
+}  // namespace
+
+Result<Client> Client::connect(const ClientOptions& options) {
+  ARBITER_ASSIGN(Connection connection, Connection::open(options));
+  Client client;
+  client.connection_ = std::make_shared<const Connection>(std::move(connection));
+  return client;
+}
+
+Result<Decision> Client::admit(const ledger::Request& request,
+                               const AdmitSettings& settings) const {
+  v1::AdmitRequest message;
+  if (settings.signer) {
+    write_envelope(settings.signer->seal({request}), *message.mutable_envelope());
+  } else {
+    write_request(request, *message.mutable_request());
+  }
+  message.set_finality(static_cast<v1::Finality>(settings.finality));
+  message.set_omit_receipt(!settings.with_receipts);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::Admit, message));
+  return read_decision(reply);
+}
+
+Result<Decision> Client::check(const ledger::Request& request, bool explain) const {
+  v1::CheckRequest message;
+  write_request(request, *message.mutable_request());
+  message.set_explain(explain);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::Check, message));
+  return read_check(reply, explain);
+}
+
+Result<QueryAnswer> Client::query(const std::string& expression, bool prove) const {
+  v1::QueryRequest message;
+  message.set_expression(expression);
+  message.set_prove(prove);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::Query, message));
+  return read_query(reply, expression);
+}
+
+Result<Record> Client::status() const {
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetStatus, v1::GetStatusRequest()));
+  return read_status(reply);
+}
+
+Result<NetworkFacts> Client::facts() const {
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetStatus, v1::GetStatusRequest()));
+  return read_facts(reply);
+}
+
+Result<Membership> Client::arbiters() const {
+  ARBITER_ASSIGN(const auto reply,
+                 call(*connection_, &Stub::GetArbiters, v1::GetArbitersRequest()));
+  return read_membership(reply);
+}
+
+Result<std::string> Client::checkpoint(uint64_t round_id,
+                                       std::span<const uint64_t> ledger_sizes) const {
+  v1::GetCheckpointRequest message;
+  message.set_round_id(round_id);
+  for (const uint64_t size : ledger_sizes) message.add_ledger_sizes(size);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetCheckpoint, message));
+  return reply.document();
+}
+
+Result<Record> Client::round(uint64_t round_id) const {
+  v1::GetRoundRequest message;
+  message.set_round_id(round_id);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetRound, message));
+  return read_round(reply);
+}
+
+Result<Decision> Client::receipt(const EntryName& entry, consensus::Finality finality) const {
+  v1::GetReceiptRequest message;
+  message.set_index(entry.index);
+  message.set_caller(entry.caller);
+  message.set_id(entry.id);
+  message.set_finality(static_cast<v1::Finality>(finality));
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetReceipt, message));
+  return read_decision(reply);
+}
+
+Status Client::read_ledger(uint64_t from_index, bool follow,
+                           const Visitor<LedgerEntry>& visit) const {
+  v1::StreamLedgerRequest message;
+  message.set_from_index(from_index);
+  message.set_follow(follow);
+  return read_stream(
+      *connection_, &Stub::StreamLedger, message, !follow,
+      [&](const v1::StreamLedgerReply& reply) { return visit_entries(reply, visit); });
+}
+
+Status Client::export_rounds(const std::function<Status(std::string_view)>& visit) const {
+  return read_stream(*connection_, &Stub::ExportRounds, v1::ExportRoundsRequest(), true,
+                     [&](const v1::ExportRoundsReply& reply) -> Status {
+                       for (const std::string& round : reply.rounds()) ARBITER_TRY(visit(round));
+                       return {};
+                     });
+}
+
+}  // namespace arbiter::cli

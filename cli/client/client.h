@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "cli/client/client_options.h"
+#include "cli/client/signer.h"
+#include "cli/input/request_source.h"
+#include "cli/output/replies.h"
+
+namespace arbiter::cli {
+
+struct Connection;
+
+struct AdmitSettings {
+  consensus::Finality finality = consensus::Finality::kQuorum;
+  bool with_receipts = false;
+  std::optional<Signer> signer;
+};
+
+/// An entry by its index or, where `id` is not empty, by its caller and id.
+struct EntryName {
+  uint64_t index = 0;
+  std::string caller;
+  std::string id;
+};
+
+/// The answer to the request that starts on `line`. An error is a refusal of that one request.
+struct StreamedAnswer {
+  size_t line = 0;
+  Result<Decision> decision;
+};
+
+struct StreamEnd {
+  Status status;    ///< Success means that all that was sent has been answered.
+  size_t sent = 0;  ///< No request after these can have reached the daemon.
+};
+
+/// The daemon's API, without gRPC's headers. An absent daemon is kUnavailable, and a slow one
+/// kTimedOut.
+class Client {
+ public:
+  /// An error stops the stream.
+  template <typename Item>
+  using Visitor = std::function<Status(std::span<const Item>)>;
+
+  static Result<Client> connect(const ClientOptions& options);
+
+  Result<Decision> admit(const ledger::Request& request, const AdmitSettings& settings) const;
+  /// Sends all but the first `skip` requests, in order, without waiting for each reply.
+  /// Once `should_stop`, which another thread calls, it only collects the answers in flight.
+  StreamEnd admit_all(const input::RequestSource& source, size_t skip,
+                      const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit,
+                      const std::function<bool()>& should_stop) const;
+  Result<Decision> check(const ledger::Request& request, bool explain) const;
+  Result<QueryAnswer> query(const std::string& expression, bool prove) const;
+  Result<Record> status() const;
+  Result<NetworkFacts> facts() const;
+  Result<Membership> arbiters() const;
+  /// The encoded document. Round 0 asks for the latest certified one.
+  Result<std::string> checkpoint(uint64_t round_id, std::span<const uint64_t> ledger_sizes) const;
+  Result<Record> round(uint64_t round_id) const;
+  Result<Decision> receipt(const EntryName& entry, consensus::Finality finality) const;
+  /// With `follow` it waits for new entries, and no timeout applies.
+  Status read_ledger(uint64_t from_index, bool follow, const Visitor<LedgerEntry>& visit) const;
+  /// Each encoded certified batch, from round 1.
+  Status export_rounds(const std::function<Status(std::string_view)>& visit) const;
+
+ private:
+  std::shared_ptr<const Connection> connection_;
+};
+
+}  // namespace arbiter::cli

@@ -1,0 +1,40 @@
+#include "cli/client/client.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/parameters.h"
+#include "cli/output/decision_report.h"
+
+namespace arbiter::cli {
+namespace {
+
+struct CheckOptions {
+  input::RequestOptions requests;
+  bool explain = false;
+};
+
+Result<ExitStatus> check(const CheckOptions& options, const GlobalOptions& global) {
+  ARBITER_ASSIGN(const auto source, input::RequestSource::open(options.requests));
+  ARBITER_ASSIGN(const Client client, Client::connect(global.client));
+  DecisionReport report(source, {global.json, options.explain});
+  ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) -> Status {
+    const Result<Decision> decision = client.check(located.request, options.explain);
+    if (!decision) return source.locate(decision.error(), located.line);
+    return report.add(located.line, decision);
+  }));
+  return report.finish();
+}
+
+}  // namespace
+
+Command check_command() {
+  const auto options = std::make_shared<CheckOptions>();
+  return {.name = "check",
+          .summary = "Try requests on the latest state, changing nothing",
+          .examples = {"arbiter check --explain caller=alice tool=search"},
+          .uses_daemon = true,
+          .parameters = with_request_parameters(
+              {{"--explain", "Show each rule tried, and the term that failed", &options->explain}},
+              options->requests),
+          .run = run_with(options, check)};
+}
+
+}  // namespace arbiter::cli

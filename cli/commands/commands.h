@@ -1,0 +1,22 @@
+#pragma once
+
+#include "cli/commands/command.h"
+
+/// Each is defined in a file of this folder, and listed in main.cpp.
+namespace arbiter::cli {
+
+Command admit_command();
+Command check_command();
+Command query_command();
+Command status_command();
+Command round_command();
+Command receipt_command();
+Command ledger_command();
+Command verify_command();
+Command rules_command();
+Command init_command();
+Command genesis_command();
+Command keygen_command();
+Command pubkey_command();
+
+}  // namespace arbiter::cli

@@ -1,0 +1,82 @@
+#include <algorithm>
+
+#include "cli/commands/commands.h"
+#include "cli/documents/line_verifier.h"
+#include "cli/input/json_objects.h"
+#include "cli/input/located_request.h"
+#include "cli/output/console.h"
+#include "cli/output/progress_bar.h"
+#include "cli/output/readable.h"
+#include "engine/codec/text.h"
+#include "host/files.h"
+#include "host/network_files.h"
+
+namespace arbiter::cli {
+namespace {
+
+constexpr size_t kMaxReceiptFileBytes = size_t{1} << 30;
+
+struct VerifyOptions {
+  std::string genesis;
+  std::string receipts;
+};
+
+Status verify_all(std::string bytes, LineVerifier& verifier) {
+  ARBITER_ASSIGN(const std::string text, codec::decode_text_file(std::move(bytes)));
+  ProgressBar progress(std::count(text.begin(), text.end(), '\n'), false);
+  ARBITER_TRY(input::read_json_objects(text, [&](const codec::Map& object, size_t line) -> Status {
+    progress.show(line - 1);
+    const Status verified = verifier.verify(object);
+    if (!verified) return input::at_line(verified.error(), line);
+    return {};
+  }));
+  if (verifier.receipts() + verifier.state_proofs() == 0) return invalid("there are no receipts");
+  return {};
+}
+
+std::string summary_of(const LineVerifier& verifier) {
+  const std::string receipts = counted(verifier.receipts(), "receipt");
+  const std::string state_proofs = counted(verifier.state_proofs(), "state proof");
+  if (verifier.state_proofs() == 0) return receipts;
+  return verifier.receipts() == 0 ? state_proofs : receipts + " and " + state_proofs;
+}
+
+Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& global) {
+  ARBITER_ASSIGN(ledger::Genesis genesis, host::read_genesis_file(options.genesis));
+  ARBITER_ASSIGN(std::string bytes, host::read_file(options.receipts, kMaxReceiptFileBytes));
+  const std::string fork_id = genesis.fork_id().hex();
+  LineVerifier verifier(std::move(genesis));
+
+  const Status verified = verify_all(std::move(bytes), verifier);
+  if (!verified) {
+    print_error(verified.error().at(host::display_name(options.receipts)));
+    if (global.json) {
+      ARBITER_TRY(print_json({{"verified", false}, {"error", verified.error().message}}));
+    }
+    return ExitStatus::kAnswerIsNo;
+  }
+  ARBITER_TRY(global.json ? print_json({{"verified", true},
+                                        {"receipts", verifier.receipts()},
+                                        {"state_proofs", verifier.state_proofs()},
+                                        {"fork_id", fork_id}})
+                          : print_line(fmt::format("verified {} of the network {}",
+                                                   summary_of(verifier), fork_id)));
+  return ExitStatus::kDone;
+}
+
+}  // namespace
+
+Command verify_command() {
+  const auto options = std::make_shared<VerifyOptions>();
+  return {.name = "verify",
+          .summary = "Check receipts and state proofs offline, against a genesis",
+          .examples = {"arbiter verify --genesis arbiter-data/genesis.json receipts.jsonl"},
+          .parameters = {{"--genesis FILE", "The network's genesis.json", &options->genesis},
+                         {"RECEIPTS",
+                          "Lines from `admit --json --receipts`, `receipt --json` or "
+                          "`query --json --prove`; - is standard input",
+                          &options->receipts}},
+          .run = run_with(options, verify)};
+}
+
+}  // namespace arbiter::cli
