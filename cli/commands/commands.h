@@ -18,5 +18,11 @@ Command init_command();
 Command genesis_command();
 Command keygen_command();
 Command pubkey_command();
+Command arbiters_command();
+Command evidence_command();
+Command checkpoint_command();
+Command export_command();
+Command audit_command();
+Command replay_command();
 
 }  // namespace arbiter::cli

@@ -1,10 +1,12 @@
 #include <algorithm>
 
 #include "cli/commands/commands.h"
+#include "cli/documents/checkpoint_file.h"
 #include "cli/documents/line_verifier.h"
 #include "cli/input/json_objects.h"
 #include "cli/input/located_request.h"
 #include "cli/output/console.h"
+#include "cli/output/failed_check.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/readable.h"
 #include "engine/codec/text.h"
@@ -14,12 +16,16 @@
 namespace arbiter::cli {
 namespace {
 
-constexpr size_t kMaxReceiptFileBytes = size_t{1} << 30;
-
 struct VerifyOptions {
   std::string genesis;
+  std::optional<std::string> checkpoint;
   std::string receipts;
 };
+
+Status pin(std::string bytes, LineVerifier& verifier) {
+  ARBITER_ASSIGN(ledger::Checkpoint checkpoint, parse_checkpoint_file(std::move(bytes)));
+  return verifier.pin(std::move(checkpoint));
+}
 
 Status verify_all(std::string bytes, LineVerifier& verifier) {
   ARBITER_ASSIGN(const std::string text, codec::decode_text_file(std::move(bytes)));
@@ -47,14 +53,14 @@ Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& glo
   const std::string fork_id = genesis.fork_id().hex();
   LineVerifier verifier(std::move(genesis));
 
-  const Status verified = verify_all(std::move(bytes), verifier);
-  if (!verified) {
-    print_error(verified.error().at(host::display_name(options.receipts)));
-    if (global.json) {
-      ARBITER_TRY(print_json({{"verified", false}, {"error", verified.error().message}}));
-    }
-    return ExitStatus::kAnswerIsNo;
+  if (options.checkpoint) {
+    ARBITER_ASSIGN(std::string pinned,
+                   host::read_file(*options.checkpoint, kMaxCheckpointFileBytes));
+    const Status held = pin(std::move(pinned), verifier);
+    if (!held) return report_failed_check(held.error(), *options.checkpoint, global.json);
   }
+  const Status verified = verify_all(std::move(bytes), verifier);
+  if (!verified) return report_failed_check(verified.error(), options.receipts, global.json);
   ARBITER_TRY(global.json ? print_json({{"verified", true},
                                         {"receipts", verifier.receipts()},
                                         {"state_proofs", verifier.state_proofs()},
@@ -72,6 +78,9 @@ Command verify_command() {
           .summary = "Check receipts and state proofs offline, against a genesis",
           .examples = {"arbiter verify --genesis arbiter-data/genesis.json receipts.jsonl"},
           .parameters = {{"--genesis FILE", "The network's genesis.json", &options->genesis},
+                         {"--checkpoint FILE",
+                          "From `arbiter checkpoint`: refuse a past that does not lead to it",
+                          &options->checkpoint},
                          {"RECEIPTS",
                           "Lines from `admit --json --receipts`, `receipt --json` or "
                           "`query --json --prove`; - is standard input",

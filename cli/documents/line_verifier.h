@@ -7,11 +7,15 @@
 
 namespace arbiter::cli {
 
+inline constexpr size_t kMaxReceiptFileBytes = size_t{1} << 30;
+
 /// Checks that a line of `--json` output says nothing but what its receipt or state proof proves.
 class LineVerifier {
  public:
   explicit LineVerifier(ledger::Genesis genesis) : verifier_(std::move(genesis)) {}
 
+  /// Before any line.
+  Status pin(ledger::Checkpoint checkpoint) { return verifier_.pin(std::move(checkpoint)); }
   Status verify(const codec::Map& line);
 
   size_t receipts() const { return receipts_; }
