@@ -3,6 +3,7 @@
 #include "host/clock.h"
 #include "host/files.h"
 #include "host/key_file.h"
+#include "host/mark_file.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -65,15 +66,7 @@ Result<Identity> identity_of(const fs::path& genesis_path, const fs::path& key_p
   ARBITER_ASSIGN(Genesis genesis, host::read_genesis_file(genesis_path));
   ARBITER_ASSIGN(Network network, found(std::move(genesis), genesis_path));
   ARBITER_ASSIGN(const crypto::SigningKey key, host::read_key_file(key_path));
-  if (!network.arbiters.contains(key.public_key())) {
-    return invalid("{}: its key {} is not an arbiter in {}", display_name(key_path),
-                   key.public_key().hex(), display_name(genesis_path));
-  }
-  if (network.genesis.arbiters.size() > 1) {
-    return invalid("{}: it has {} arbiters, and the embedded sequencer serves one",
-                   display_name(genesis_path), network.genesis.arbiters.size());
-  }
-  return Identity{std::move(network), key};
+  return Identity{std::move(network), key, key_path};
 }
 
 }  // namespace
@@ -102,6 +95,9 @@ Result<Identity> dev_identity(const Settings& settings, const DevFiles& files) {
     if (is_there(settings.data / "db")) {
       return invalid("{} holds a ledger but no genesis.json. Restore that file, or use --config.",
                      display_name(settings.data));
+    }
+    if (!is_there(key_path) && !is_there(host::MarkFile::path_for(key_path))) {
+      ARBITER_TRY(host::MarkFile::create(key_path));
     }
     ARBITER_ASSIGN(const crypto::SigningKey key, is_there(key_path)
                                                      ? host::read_key_file(key_path)

@@ -12,6 +12,7 @@ namespace arbiter::daemon {
 struct Identity {
   ledger::Network network;
   crypto::SigningKey key;
+  std::filesystem::path key_path;
 };
 
 /// The files that `--dev` was given, read and checked before anything is created.

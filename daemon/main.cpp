@@ -25,6 +25,8 @@ int main(int argc, char** argv) {
   using arbiter::daemon::Settings;
   Settings settings;
   std::string config;
+  bool start_log = false;
+  std::optional<std::string> join;
   std::string rules;
   std::string genesis;
   std::string data = settings.data;
@@ -35,9 +37,17 @@ int main(int argc, char** argv) {
   app.set_version_flag("--version", "arbiterd " ARBITERD_VERSION);
   CLI::Option* dev =
       app.add_flag("--dev", settings.dev, "Run one arbiter, which makes its own key and genesis");
-  app.add_option("--config", config, "Run as this TOML file says; `arbiter init` writes one")
-      ->type_name("FILE")
-      ->excludes(dev);
+  CLI::Option* from_config =
+      app.add_option("--config", config, "Run as this TOML file says; `arbiter init` writes one")
+          ->type_name("FILE")
+          ->excludes(dev);
+  app.add_option("--join", join,
+                 "Set the data aside, and start from a certified snapshot of this arbiter")
+      ->type_name("HOST:PORT")
+      ->needs(from_config);
+  app.add_flag("--start-log", start_log,
+               "Where etcd has no log, start one that goes on from our last round")
+      ->needs(from_config);
   const auto add_text = [&](const char* name, std::string& value, const char* kind,
                             const char* help) {
     app.add_option(name, value, help)
@@ -75,6 +85,12 @@ int main(int argc, char** argv) {
     const arbiter::Result<Settings> read = arbiter::daemon::read_config_file(config);
     if (!read) return report(read.error());
     settings = *read;
+    settings.start_log = start_log;
+    if (join) {
+      const auto address = arbiter::host::Address::parse(*join);
+      if (!address) return report(address.error().at("--join"));
+      settings.join = *address;
+    }
   }
   const arbiter::Status outcome = arbiter::daemon::run(settings);
   return outcome ? 0 : report(outcome.error());

@@ -4,13 +4,10 @@
 #include <cstdio>
 #include <utility>
 
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/signal_set.hpp>
-
+#include "daemon/data_folder.h"
 #include "daemon/identity.h"
 #include "daemon/log/log.h"
-#include "daemon/rpc/server.h"
-#include "host/clock.h"
+#include "daemon/serve.h"
 #include "host/files.h"
 #include "host/folder_lock.h"
 
@@ -19,58 +16,40 @@ namespace {
 
 Result<host::Address> listen_address(const Settings& settings) {
   ARBITER_ASSIGN(host::Address address, host::Address::parse(settings.listen));
-  if (address.is_loopback() || settings.insecure_listen) return address;
+  if (address.is_loopback() || settings.insecure_listen || settings.tls) return address;
   return invalid(
-      "{} is not a loopback address, and whoever reaches it can speak for any caller. "
-      "To listen there all the same, {}.",
+      "{} is not a loopback address, and there is no TLS. To listen there all the same, {}.",
       address.text(), settings.dev ? "add --insecure-listen" : "set insecure_listen = true");
 }
 
-void announce(const Settings& settings, const storage::Chain& chain, const Server& server) {
-  const ledger::Network& network = chain.network();
-  const storage::RoundPtr head = chain.head();
-  log_info(fmt::format("network {}, kept in {}", network.fork_id.hex(), settings.data.native()));
-  log_info(fmt::format("{} rules, version {}", network.ruleset->rule_count(),
-                       network.ruleset->version().hex()));
-  if (network.ruleset->rule_count() == 0) {
-    log_warning("there are no rules, so requests are denied; give --rules to a new data folder");
-  }
-  if (head->header().time_ms > host::wall_time_ms() + 1000) {
-    log_warning(
-        fmt::format("the clock is behind the ledger, whose time stands at {} until it catches up",
-                    host::format_time(head->header().time_ms)));
-  }
-  log_info(fmt::format("at round {}, with {} entries", head->header().round_id,
-                       head->header().ledger_size));
-  log_info("listening on " + server.address().text());
+Status check_callers_are_known(const Settings& settings, const host::Address& address,
+                               const ledger::Genesis& genesis) {
+  const bool is_guarded =
+      address.is_loopback() || (settings.tls && settings.tls->requires_client_certificates);
+  if (genesis.callers == "signed" || is_guarded || settings.insecure_listen) return {};
+  return invalid(
+      "this network's callers are vouched for, so whoever reaches {} can speak for any of them. "
+      "Set require_client_cert = true under [tls], or insecure_listen = true.",
+      address.text());
 }
 
-Status serve(const Settings& settings, const Identity& identity, storage::Chain& chain,
-             Server& server) {
-  boost::asio::io_context main_thread;
-  boost::asio::signal_set signals(main_thread, SIGINT, SIGTERM);
-  signals.async_wait([](const boost::system::error_code&, int) {});
-
-  Status outcome;  // Written on the round thread, and read once that has ended.
-  RoundLoop rounds(chain, identity.key, std::make_unique<EmbeddedSequencer>(), settings.queue_limit,
-                   {.now_ms = host::wall_time_ms,
-                    .on_round = [&] { server.announce_round(); },
-                    .on_failure =
-                        [&](const Error& cause) {
-                          outcome = cause.at(host::display_name(settings.data));
-                          main_thread.stop();
-                        }});
-  server.serve(chain, rounds, identity.key.public_key());
-  announce(settings, chain, server);
-  main_thread.run();
-
-  log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
-  server.begin_stopping();
-  rounds.drain();
-  server.stop();
-  rounds.stop();
-  log_info(fmt::format("stopped at round {}", chain.head()->header().round_id));
-  return outcome;
+Result<host::MarkFile> open_mark(const Identity& identity) {
+  Result<host::MarkFile> file = host::MarkFile::open(identity.key_path);
+  if (!file && file.error().code == ErrorCode::kNotFound) {
+    return invalid(
+        "{} is missing, so nothing says what this key has signed. Restore it, or have the network "
+        "approve a new key from `arbiter keygen --arbiter`.",
+        host::display_name(host::MarkFile::path_for(identity.key_path)));
+  }
+  if (file && file->mark().round_id > 0 && file->mark().fork_id != identity.network.fork_id) {
+    return error(ErrorCode::kConflict,
+                 "{} has signed for the network {}, but the genesis is of the network {}; a "
+                 "genesis cannot be "
+                 "edited once it is in use, and a key serves one network",
+                 host::display_name(identity.key_path), file->mark().fork_id.hex(),
+                 identity.network.fork_id.hex());
+  }
+  return file;
 }
 
 }  // namespace
@@ -81,6 +60,8 @@ Status run(const Settings& settings) {
   std::signal(SIGXFSZ, SIG_IGN);
   ARBITER_TRY(start_log(settings.log_level));
   ARBITER_ASSIGN(const host::Address address, listen_address(settings));
+  if (settings.start_log && !settings.etcd)
+    return invalid("--start-log needs [etcd] in the settings");
 
   // All that can be refused without touching the data folder comes first.
   DevFiles files;
@@ -90,19 +71,23 @@ Status run(const Settings& settings) {
     if (files.rules) std::fputs(files.rules->warnings.c_str(), stderr);
   } else {
     ARBITER_ASSIGN(identity, read_identity(settings));
+    ARBITER_TRY(check_callers_are_known(settings, address, identity->network.genesis));
   }
-  ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address));
+  ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address, settings.tls));
 
   ARBITER_TRY(host::create_folder(settings.data));
   ARBITER_ASSIGN(const host::Descriptor lock, host::lock_folder(settings.data));
   if (settings.dev) {
     ARBITER_ASSIGN(identity, dev_identity(settings, std::exchange(files, {})));
   }
-  ARBITER_TRY(host::create_folder(settings.data / "db"));
+  ARBITER_ASSIGN(host::MarkFile mark, open_mark(*identity));
+  if (settings.join) ARBITER_TRY(join_from_snapshot(settings, identity->network));
+  ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database, open_database(settings.data));
+  const bool has_company = settings.etcd || !settings.peers.empty();
   const auto chain =
-      storage::Chain::open(settings.data / "db", identity->network, voter_of(identity->key));
+      storage::Chain::open(*database, identity->network, {.keep_changes = has_company});
   if (!chain) return chain.error().at(host::display_name(settings.data));
-  return serve(settings, *identity, **chain, *server);
+  return serve(settings, *identity, mark, **chain, *server);
 }
 
 }  // namespace arbiter::daemon

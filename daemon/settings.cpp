@@ -10,6 +10,7 @@ namespace arbiter::daemon {
 namespace {
 
 constexpr size_t kMaxConfigBytes = size_t{1} << 20;
+constexpr size_t kMaxAddresses = 512;
 
 /// So that the file is checked as a genesis is. No setting is a float or a date.
 codec::Value to_value(const toml::node& node) {
@@ -29,6 +30,77 @@ codec::Value to_value(const toml::node& node) {
   return codec::Decimal{"0.5"};
 }
 
+/// A table of the file, with the kinds of value that only settings have.
+class Section : public codec::FieldReader {
+ public:
+  Section(const codec::Value& table, std::string name, std::filesystem::path folder)
+      : FieldReader(table, std::move(name)), folder_(std::move(folder)) {}
+
+  /// Empty when absent.
+  std::filesystem::path path(std::string_view name) {
+    const std::optional<std::string> value = text(name);
+    if (!value) return {};
+    if (value->empty() || value->find('\0') != std::string::npos) fail(name, "expected a path");
+    return folder_ / *value;
+  }
+
+  std::vector<host::Address> addresses(std::string_view name) {
+    std::vector<host::Address> found;
+    const codec::List* items = list(name);
+    if (items == nullptr) return found;
+    if (items->size() > kMaxAddresses) fail(name, fmt::format("the limit is {}", kMaxAddresses));
+    for (const codec::Value& item : *items) {
+      const auto address =
+          host::Address::parse(item.text() != nullptr ? *item.text() : codec::to_json(item));
+      address ? found.push_back(*address) : fail(name, address.error().message);
+    }
+    return found;
+  }
+
+  host::TlsFiles tls_files() { return {path("ca"), path("cert"), path("key")}; }
+
+ private:
+  std::filesystem::path folder_;
+};
+
+Result<ServerTls> read_server_tls(Section fields) {
+  const host::TlsFiles files = fields.tls_files();
+  ServerTls tls{.requires_client_certificates =
+                    fields.boolean("require_client_cert").value_or(false)};
+  fields.require("cert");
+  fields.require("key");
+  if (tls.requires_client_certificates) fields.require("ca");
+  ARBITER_TRY(fields.finish());
+  ARBITER_ASSIGN(tls.files, host::read_tls(files));
+  return tls;
+}
+
+Result<EtcdSettings> read_etcd(Section fields) {
+  EtcdSettings etcd{.endpoints = fields.addresses("endpoints")};
+  if (etcd.endpoints.empty()) fields.fail("endpoints", "expected a list of one HOST:PORT or more");
+  etcd.prefix = fields.text("prefix").value_or(etcd.prefix);
+  if (!etcd.prefix.ends_with('/')) fields.fail("prefix", "it must end with /");
+  etcd.compact = fields.boolean("compact").value_or(etcd.compact);
+  const host::TlsFiles files = fields.tls_files();
+  const bool has_files = !files.ca.empty() || !files.cert.empty() || !files.key.empty();
+  const bool uses_tls = fields.boolean("tls").value_or(has_files);
+  if (has_files && !uses_tls) fields.fail("tls", "it is false, but certificates are given");
+  etcd.user = fields.text("user").value_or("");
+  const std::filesystem::path password_file = fields.path("password_file");
+  if (etcd.user.empty() != password_file.empty())
+    fields.fail("user", "it and password_file go together");
+  ARBITER_TRY(fields.finish());
+
+  if (uses_tls) {
+    ARBITER_ASSIGN(etcd.tls, host::read_tls(files));
+  }
+  if (!password_file.empty()) {
+    ARBITER_ASSIGN(etcd.password, host::read_secret_file(password_file, kMaxConfigBytes));
+    if (etcd.password.ends_with('\n')) etcd.password.pop_back();
+  }
+  return etcd;
+}
+
 Result<Settings> parse_config(std::string_view text, const std::filesystem::path& folder) {
   codec::Value document;
   try {
@@ -38,15 +110,10 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
                    failure.source().begin.column, diagnostics::printable(failure.description()));
   }
 
-  codec::FieldReader fields(document);
-  const auto path = [&](std::string_view name) {
-    fields.require(name);
-    const std::string value = fields.text(name).value_or("");
-    if (value.empty() || value.find('\0') != std::string::npos)
-      fields.fail(name, "expected a path");
-    return folder / value;
-  };
-  Settings settings{.genesis = path("genesis"), .key = path("key"), .data = path("data")};
+  Section fields(document, "", folder);
+  for (const auto* name : {"genesis", "key", "data"}) fields.require(name);
+  Settings settings{
+      .genesis = fields.path("genesis"), .key = fields.path("key"), .data = fields.path("data")};
   settings.listen = fields.text("listen").value_or(settings.listen);
   if (const auto address = host::Address::parse(settings.listen); !address) {
     fields.fail("listen", address.error().message);
@@ -55,7 +122,17 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.queue_limit =
       fields.integer("queue_limit", 1, kMaxQueueLimit).value_or(kDefaultQueueLimit);
   settings.log_level = fields.text("log_level").value_or(settings.log_level);
+  settings.peers = fields.addresses("peers");
+  const codec::Value* tls = fields.any("tls");
+  const codec::Value* etcd = fields.any("etcd");
   ARBITER_TRY(fields.finish());
+
+  if (tls != nullptr) {
+    ARBITER_ASSIGN(settings.tls, read_server_tls({*tls, "tls", folder}));
+  }
+  if (etcd != nullptr) {
+    ARBITER_ASSIGN(settings.etcd, read_etcd({*etcd, "etcd", folder}));
+  }
   return settings;
 }
 

@@ -3,7 +3,9 @@
 #include <filesystem>
 #include <string>
 
-#include "daemon/rounds/admission_queue.h"
+#include "daemon/etcd/etcd_sequencer.h"
+#include "daemon/replica/admission_queue.h"
+#include "daemon/rpc/server.h"
 #include "host/address.h"
 
 namespace arbiter::daemon {
@@ -22,6 +24,13 @@ struct Settings {
   bool insecure_listen = false;
   size_t queue_limit = kDefaultQueueLimit;
   std::string log_level = "info";
+  std::vector<host::Address> peers;
+  std::optional<ServerTls> tls;  ///< For calls to peers too.
+  std::optional<EtcdSettings> etcd;
+
+  // For one start, and so never in a file.
+  bool start_log = false;
+  std::optional<host::Address> join;
 };
 
 /// Its paths are relative to the file.

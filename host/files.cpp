@@ -110,4 +110,9 @@ Status create_folder(const fs::path& path) {
   return sync_parent(path);
 }
 
+Status rename_durably(const fs::path& from, const fs::path& to) {
+  if (::rename(from.c_str(), to.c_str()) != 0) return system_error(from, "rename");
+  return sync_parent(to);
+}
+
 }  // namespace arbiter::host

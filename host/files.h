@@ -30,6 +30,9 @@ Status create_file(const std::filesystem::path& path, std::string_view content, 
 /// With its parents, durably. It may exist already.
 Status create_folder(const std::filesystem::path& path);
 
+/// Within one folder.
+Status rename_durably(const std::filesystem::path& from, const std::filesystem::path& to);
+
 /// The error for a failed system call, from `errno`.
 Error system_error(const std::filesystem::path& path, std::string_view action);
 

@@ -5,18 +5,18 @@
 namespace arbiter::daemon {
 namespace {
 
-kappa::Context context_of(const storage::Chain& chain, const storage::Chain::Reading& reading,
+kappa::Context context_of(const storage::History& history, const storage::History::Reading& reading,
                           int64_t now_ms) {
-  return chain.network().genesis.context_at(std::max(now_ms, reading.head->header().time_ms));
+  return history.network().genesis.context_at(std::max(now_ms, reading.head->header().time_ms));
 }
 
 }  // namespace
 
-DryRun dry_run(const storage::Chain& chain, const ledger::Request& request, int64_t now_ms,
+DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
                bool explain) {
-  const storage::Chain::Reading reading = chain.read();
-  const kappa::Context context = context_of(chain, reading, now_ms);
-  const kappa::Ruleset& rules = *chain.network().ruleset;
+  const storage::History::Reading reading = history.read();
+  const kappa::Context context = context_of(history, reading, now_ms);
+  const kappa::Ruleset& rules = *history.network().ruleset;
   state::Overlay scratch(reading.state);
   DryRun run{.round_id = reading.head->header().round_id};
   run.outcome = explain ? rules.explain(request.inputs(), context, scratch, run.explanation)
@@ -24,12 +24,12 @@ DryRun dry_run(const storage::Chain& chain, const ledger::Request& request, int6
   return run;
 }
 
-Result<QueryAnswer> run_query(const storage::Chain& chain, std::string_view expression,
+Result<QueryAnswer> run_query(const storage::History& history, std::string_view expression,
                               int64_t now_ms) {
-  const storage::Chain::Reading reading = chain.read();
+  const storage::History::Reading reading = history.read();
   ARBITER_ASSIGN(
       kappa::QueryResult result,
-      kappa::evaluate_query(expression, context_of(chain, reading, now_ms), reading.state));
+      kappa::evaluate_query(expression, context_of(history, reading, now_ms), reading.state));
   return QueryAnswer{std::move(result), reading.head->header().round_id};
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "daemon/rounds/answer.h"
 #include "engine/kappa/query.h"
-#include "storage/chain.h"
+#include "storage/history.h"
 
-/// Questions that change nothing. They run on any thread, and throw storage::Failure.
+/// Questions that change nothing. They run on any thread, and throw what `storage::guarded`
+/// catches.
 namespace arbiter::daemon {
 
 struct DryRun {
@@ -13,7 +13,7 @@ struct DryRun {
   uint64_t round_id = 0;
 };
 
-DryRun dry_run(const storage::Chain& chain, const ledger::Request& request, int64_t now_ms,
+DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
                bool explain);
 
 struct QueryAnswer {
@@ -21,7 +21,7 @@ struct QueryAnswer {
   uint64_t round_id = 0;
 };
 
-Result<QueryAnswer> run_query(const storage::Chain& chain, std::string_view expression,
+Result<QueryAnswer> run_query(const storage::History& history, std::string_view expression,
                               int64_t now_ms);
 
 }  // namespace arbiter::daemon

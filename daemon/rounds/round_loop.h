@@ -1,39 +1,36 @@
 #pragma once
 
 #include <atomic>
-#include <deque>
 #include <memory>
+#include <mutex>
 
-#include "daemon/rounds/admission_queue.h"
-#include "daemon/rounds/finality_waits.h"
-#include "daemon/rounds/sequencer.h"
+#include "daemon/replica/replica.h"
 #include "daemon/rounds/worker.h"
-#include "storage/chain.h"
 
 namespace arbiter::daemon {
 
-/// The thread that writes the chain: it proposes what is queued, commits what the sequencer
-/// delivers, and answers. Its methods are for any thread, and its callbacks run on its own.
+/// The round thread: it gives a replica the time, and steps it whenever there is work. Its methods
+/// are for any thread, and replies and hooks run on its own.
 class RoundLoop {
  public:
   struct Hooks {
-    std::function<int64_t()> now_ms;
-    std::function<void()> on_round;
-    /// The chain cannot go on. Everything that waited, and all that comes later, gets an error.
+    std::function<void()> on_certified;
+    /// Storage has failed, and the replica answers everything with an error.
     std::function<void(const Error&)> on_failure;
   };
 
-  /// `chain` must outlive the loop.
-  RoundLoop(storage::Chain& chain, const crypto::SigningKey& key,
-            std::unique_ptr<Sequencer> sequencer, size_t queue_limit, Hooks hooks);
+  /// It may be woken before `start`, so that the replica's ports can be made with that.
+  void wake();
+  /// Both must live until `stop` has returned.
+  void start(Replica& replica, storage::Chain& chain, Hooks hooks);
 
   /// As AdmissionQueue::push.
   Status submit(Submission& submission);
-  void await_finality(FinalityWaits::Wait wait);
-  /// Makes a round first, if time alone has changed the value since the last one.
-  void prove(std::string expression, Reply<ledger::StateProof> reply);
+  /// Runs `task` between two steps.
+  void with_replica(std::function<void(Replica&, Now)> task);
 
-  const AdmissionQueue& queue() const { return queue_; }
+  const AdmissionQueue& queue() const { return replica_->queue(); }
+  std::shared_ptr<const ReplicaStatus> status() const;
 
   // Stopping takes two steps, so that what still holds the loop can finish in between.
   /// Refuses new work, and returns when all that was taken is answered.
@@ -42,41 +39,25 @@ class RoundLoop {
   void stop();
 
  private:
-  struct WantedProof {
-    std::string expression;
-    Reply<ledger::StateProof> reply;
-  };
+  void step();
+  void tick();
 
-  void run(const Worker::Task& step);
-  void wake();
-  void propose();
-  void deliver(Proposal proposal);
-  void answer(const ledger::Placement& placement, storage::Chain::Commit& commit);
-  void answer_proofs();
-  void fail(const Error& cause);
-
-  storage::Chain& chain_;
-  const crypto::SigningKey key_;
-  const std::unique_ptr<Sequencer> sequencer_;
-  const Hooks hooks_;
-  AdmissionQueue queue_;
+  Replica* replica_ = nullptr;
+  storage::Chain* chain_ = nullptr;
+  Hooks hooks_;
   std::atomic<bool> woken_ = false;
+  mutable std::mutex status_mutex_;
+  std::shared_ptr<const ReplicaStatus> status_;
 
   // The round thread's own.
-  FinalityWaits waits_;
-  ReceiptMaker receipts_;
-  std::deque<WantedProof> proofs_;
-  std::deque<AdmissionQueue::Ticket> proposed_;
-  uint64_t sequence_ = 0;
-  bool awaiting_delivery_ = false;
-  bool draining_ = false;
+  bool running_ = false;
+  bool has_failed_ = false;
+  uint64_t announced_id_ = 0;
   Worker::Task on_drained_;
-  std::optional<Error> failure_;
 
   Worker thread_{1};
 };
 
-/// Signs a round with `key`, which must outlive the voter.
-storage::Voter voter_of(const crypto::SigningKey& key);
+Now current_time();
 
 }  // namespace arbiter::daemon

@@ -81,18 +81,28 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
       return invalid("a message holds {} requests, and the limit is {}", incoming_.requests_size(),
                      kMaxRequestsPerMessage);
     }
-    Submission submission{.with_receipts = !incoming_.omit_receipts()};
+    if (incoming_.has_envelope() && incoming_.requests_size() > 0)
+      return invalid("give requests or an envelope, not both");
+    Submission submission{.with_receipts = !incoming_.omit_receipts(),
+                          .deadline_ms = backend_.intake.deadline_after(incoming_.timeout_ms()),
+                          .line_is_broken = line_is_broken_};
     ARBITER_ASSIGN(submission.finality, from_message(incoming_.finality()));
-    Message& message = messages_.emplace_back();
+    v1::AdmitStreamReply reply;
+    if (incoming_.has_envelope()) {
+      ARBITER_ASSIGN(submission.items.emplace_back(),
+                     backend_.intake.item_of(incoming_.envelope()));
+      for (size_t i = 0; i < submission.items.front().requests; ++i) reply.add_results();
+    }
     for (const v1::Request& request : incoming_.requests()) {
-      v1::AdmitResult& result = *message.reply.add_results();
-      if (Result<Submission::Item> item = from_message(request)) {
-        message.size_bytes += item->size_bytes;
+      v1::AdmitResult& result = *reply.add_results();
+      if (Result<Submission::Item> item = backend_.intake.item_of(request)) {
         submission.items.push_back(*std::move(item));
       } else {
         to_message(item.error(), result);
       }
     }
+    Message& message = messages_.emplace_back(Message{std::move(reply)});
+    for (const Submission::Item& item : submission.items) message.size_bytes += item.bytes.size();
     open_requests_ += message.weight();
     open_bytes_ += message.size_bytes;
     message.decided = submission.items.empty();
@@ -148,6 +158,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
 
   std::deque<Message> messages_;
   std::optional<Submission> held_;  ///< That of the last message, until the queue takes it.
+  const std::shared_ptr<bool> line_is_broken_ = std::make_shared<bool>(false);
   size_t submitted_ = 0;
   size_t open_requests_ = 0;
   size_t open_bytes_ = 0;

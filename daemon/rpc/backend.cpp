@@ -20,9 +20,9 @@ Status Backend::begin_read() {
   return {};
 }
 
-Error Backend::logged(Error failure) {
-  log_error(failure.message);
-  return failure;
+void Backend::log_if_damage(const Error& failure) {
+  if (failure.code == ErrorCode::kCorrupt || failure.code == ErrorCode::kIo)
+    log_error(failure.message);
 }
 
 Status Backend::add_stream(const std::shared_ptr<Stream>& stream) {

@@ -6,6 +6,8 @@
 #include "arbiter/v1/arbiter.grpc.pb.h"
 #include "daemon/events/event_loop.h"
 #include "daemon/rounds/round_loop.h"
+#include "daemon/rpc/intake.h"
+#include "daemon/rpc/server.h"
 
 namespace arbiter::daemon {
 
@@ -24,38 +26,32 @@ class Stream {
 /// What calls are served from. It belongs to the event loop's thread.
 class Backend {
  public:
-  Backend(v1::Arbiter::AsyncService& async_service, EventLoop& event_loop,
-          const storage::Chain& read_chain, RoundLoop& round_loop, const crypto::PublicKey& own_key)
+  Backend(v1::Arbiter::AsyncService& async_service, EventLoop& event_loop, const Served& served)
       : service(async_service),
         events(event_loop),
-        chain(read_chain),
-        rounds(round_loop),
-        public_key(own_key) {}
+        history(served.history),
+        rounds(served.rounds),
+        intake(history.network(), served.has_shared_log),
+        public_key(served.public_key) {}
 
   /// Runs `work`, which may wait for the disk, on a reader thread, and then `reply` on this one.
   template <typename T>
   void read(std::function<Result<T>()> work, Reply<T> reply) {
     if (const Status room = begin_read(); !room) return reply(room.error());
-    readers_.post([this, work = std::move(work), reply = end_read(std::move(reply))]() mutable {
-      try {
-        reply(work());
-      } catch (const storage::Failure& failure) {
-        reply(logged(failure.error()));
-      }
+    readers_.post([work = std::move(work), done = end_read(std::move(reply))] {
+      Result<T> result = storage::guarded(work);
+      if (!result) log_if_damage(result.error());
+      done(std::move(result));
     });
   }
 
-  /// Counts a read that some other thread will do. Then `end_read` must follow.
-  Status begin_read();
-  /// Gives a reply for that thread to call once, which runs `reply` on this one.
+  /// The same for a question that the round thread answers, now or later.
   template <typename T>
-  Reply<T> end_read(Reply<T> reply) {
-    return [this, reply = std::move(reply)](Result<T> result) mutable {
-      events.post([this, reply = std::move(reply), result = std::move(result)]() mutable {
-        --pending_reads_;
-        reply(std::move(result));
-      });
-    };
+  void ask_replica(std::function<void(Replica&, Now, Reply<T>)> ask, Reply<T> reply) {
+    if (const Status room = begin_read(); !room) return reply(room.error());
+    rounds.with_replica(
+        [ask = std::move(ask), done = end_read(std::move(reply))](
+            Replica& replica, Now now) mutable { ask(replica, now, std::move(done)); });
   }
 
   Status add_stream(const std::shared_ptr<Stream>& stream);
@@ -68,12 +64,25 @@ class Backend {
 
   v1::Arbiter::AsyncService& service;
   EventLoop& events;
-  const storage::Chain& chain;
+  const storage::History& history;
   RoundLoop& rounds;
+  const Intake intake;
   const crypto::PublicKey public_key;
 
  private:
-  static Error logged(Error failure);
+  static void log_if_damage(const Error& failure);
+  Status begin_read();
+
+  /// Gives a reply for another thread to call once, which runs `reply` on this one.
+  template <typename T>
+  Reply<T> end_read(Reply<T> reply) {
+    return [this, reply = std::move(reply)](Result<T> result) mutable {
+      events.post([this, reply = std::move(reply), result = std::move(result)]() mutable {
+        --pending_reads_;
+        reply(std::move(result));
+      });
+    };
+  }
 
   std::set<std::shared_ptr<Stream>> streams_;
   size_t pending_reads_ = 0;
@@ -85,8 +94,9 @@ grpc::Status to_grpc(const Status& status);
 Error stopping_error();
 
 // Each waits for calls of its kind until the server shuts down.
-void serve_unary_calls(Backend& backend);
+void serve_decision_calls(Backend& backend);
+void serve_network_calls(Backend& backend);
 void serve_admit_streams(Backend& backend);
-void serve_ledger_streams(Backend& backend);
+void serve_paged_streams(Backend& backend);
 
 }  // namespace arbiter::daemon

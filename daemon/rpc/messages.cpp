@@ -7,11 +7,6 @@
 namespace arbiter::daemon {
 namespace {
 
-template <typename Fixed>
-std::string raw(const Fixed& fixed) {
-  return std::string(fixed.view());
-}
-
 void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
   message.set_admitted(outcome.admitted());
   if (!outcome.rule.empty()) message.set_rule(outcome.rule);
@@ -23,11 +18,9 @@ void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
 
 }  // namespace
 
-Result<Submission::Item> from_message(const v1::Request& message) {
-  ARBITER_ASSIGN(ledger::Request request,
-                 ledger::parse_request({message.caller(), message.tool(), message.id(),
-                                        message.event_json(), message.rule_version()}));
-  return Submission::Item{std::move(request), message.ByteSizeLong()};
+Result<ledger::Request> from_message(const v1::Request& message) {
+  return ledger::parse_request({message.caller(), message.tool(), message.id(),
+                                message.event_json(), message.rule_version()});
 }
 
 Result<consensus::Finality> from_message(v1::Finality level) {
@@ -50,6 +43,10 @@ int status_code_of(const Error& failure) {
       return GRPC_STATUS_RESOURCE_EXHAUSTED;
     case ErrorCode::kUnavailable:
       return GRPC_STATUS_UNAVAILABLE;
+    case ErrorCode::kTimedOut:
+      return GRPC_STATUS_DEADLINE_EXCEEDED;
+    case ErrorCode::kDenied:
+      return GRPC_STATUS_UNAUTHENTICATED;
     case ErrorCode::kCorrupt:
       return GRPC_STATUS_DATA_LOSS;
     case ErrorCode::kIo:
@@ -71,6 +68,36 @@ void to_message(Result<Answer> result, v1::AdmitResult& message) {
   if (result) return to_message(*std::move(result), *message.mutable_decision());
   message.mutable_refusal()->set_code(status_code_of(result.error()));
   message.mutable_refusal()->set_message(result.error().message);
+}
+
+void to_message(const ReplicaStatus& status, v1::Status& message) {
+  using diagnostics::printable;  // A string field must be UTF-8, and these quote other programs.
+  message.set_role(std::string(name_of(status.role)));
+  message.set_detail(status.detail);
+  message.set_arbiters(static_cast<uint32_t>(status.arbiters));
+  message.set_quorum(static_cast<uint32_t>(status.quorum));
+  message.set_log(std::string(status.log ? name_of(status.log->kind) : "none"));
+  if (status.log) message.set_log_detail(printable(status.log->detail));
+  for (const PeerStatus& known : status.peers) {
+    v1::Peer& peer = *message.add_peers();
+    peer.set_name(known.name);
+    if (known.link.public_key) peer.set_public_key(raw(*known.link.public_key));
+    peer.set_address(known.link.address);
+    peer.set_is_arbiter(known.is_arbiter);
+    peer.set_connected(known.link.connected);
+    peer.set_round_id(known.round_id);
+    peer.set_certified_round_id(known.certified_id);
+    peer.set_differs(std::string(known.differs));
+    peer.set_detail(printable(known.link.detail));
+  }
+  if (!status.divergence) return;
+  const ledger::Difference& difference = status.divergence->difference;
+  v1::Divergence& divergence = *message.mutable_divergence();
+  divergence.set_round_id(difference.round_id);
+  if (difference.entry) divergence.set_entry(*difference.entry);
+  divergence.set_key(difference.key.value_or(""));
+  divergence.set_text(difference.text);
+  divergence.set_bundle(printable(status.divergence->bundle));
 }
 
 void to_message(const DryRun& run, v1::CheckReply& message) {
@@ -122,6 +149,8 @@ void to_message(const ledger::SignedHeader& round, consensus::Finality level, v1
   message.set_rule_version_hash(raw(header.rule_version));
   message.set_arbiter_set_hash(raw(header.arbiter_set));
   message.set_next_arbiter_set_hash(raw(header.next_arbiter_set));
+  message.set_log_position(header.input.position);
+  message.set_batch_hash(raw(header.input.hash));
   for (const consensus::Vote& vote : round.votes) {
     v1::Vote& cast = *message.add_votes();
     cast.set_public_key(raw(vote.public_key));

@@ -1,5 +1,6 @@
 #include "daemon/rpc/server.h"
 
+#include <future>
 #include <thread>
 
 #include <absl/synchronization/mutex.h>
@@ -19,6 +20,16 @@ constexpr int kKeepaliveMs = 60'000;
 constexpr int kLeastClientPingMs = 5'000;
 constexpr auto kStopGrace = std::chrono::seconds(3);
 
+std::shared_ptr<grpc::ServerCredentials> credentials_for(const std::optional<ServerTls>& tls) {
+  if (!tls) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls->requires_client_certificates ? GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY
+                                        : GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE);
+  options.pem_root_certs = tls->files.ca;
+  options.pem_key_cert_pairs.push_back({tls->files.key, tls->files.cert});
+  return grpc::SslServerCredentials(options);
+}
+
 }  // namespace
 
 struct Server::Parts {
@@ -26,6 +37,7 @@ struct Server::Parts {
   v1::Arbiter::AsyncService service;
   std::optional<EventLoop> events;
   std::unique_ptr<grpc::Server> server;
+  std::unique_ptr<PeerNetwork> peers;  ///< Destroyed before the server, as it must be.
   std::optional<Backend> backend;
   std::thread thread;
 };
@@ -36,7 +48,8 @@ Server::~Server() {
   stop();
 }
 
-Result<std::unique_ptr<Server>> Server::listen(const host::Address& address) {
+Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
+                                               const std::optional<ServerTls>& tls) {
   auto parts = std::make_unique<Parts>();
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
@@ -46,7 +59,7 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address) {
 
   grpc::ServerBuilder builder;
   int port = 0;
-  builder.AddListeningPort(parts->address.text(), grpc::InsecureServerCredentials(), &port);
+  builder.AddListeningPort(parts->address.text(), credentials_for(tls), &port);
   // By default a second server would share the port, and get half of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -56,6 +69,7 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address) {
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
   builder.RegisterService(&parts->service);
   parts->events.emplace(builder.AddCompletionQueue());
+  parts->peers = PeerNetwork::add_to(builder);
   parts->server = builder.BuildAndStart();
   if (!parts->server) return error(ErrorCode::kIo, "cannot listen on {}", address.text());
 
@@ -71,18 +85,28 @@ const host::Address& Server::address() const {
   return parts_->address;
 }
 
-void Server::serve(const storage::Chain& chain, RoundLoop& rounds, const crypto::PublicKey& key) {
-  Backend& backend = parts_->backend.emplace(parts_->service, *parts_->events, chain, rounds, key);
-  backend.events.post([&backend] {
-    serve_unary_calls(backend);
+PeerNetwork& Server::peers() const {
+  return *parts_->peers;
+}
+
+void Server::serve(const Served& served) {
+  std::promise<void> serving;
+  parts_->events->post([&] {
+    Backend& backend = parts_->backend.emplace(parts_->service, *parts_->events, served);
+    serve_decision_calls(backend);
+    serve_network_calls(backend);
     serve_admit_streams(backend);
-    serve_ledger_streams(backend);
+    serve_paged_streams(backend);
+    serving.set_value();
   });
+  serving.get_future().wait();
   parts_->server->GetHealthCheckService()->SetServingStatus(true);
 }
 
 void Server::announce_round() {
-  parts_->events->post([&backend = *parts_->backend] { backend.announce_round(); });
+  parts_->events->post([&backend = parts_->backend] {
+    if (backend) backend->announce_round();
+  });
 }
 
 void Server::begin_stopping() {
@@ -92,6 +116,7 @@ void Server::begin_stopping() {
 
 void Server::stop() {
   if (!parts_->thread.joinable()) return;
+  parts_->peers->stop();
   // This returns once every call is destroyed, which takes a running event loop.
   parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
   if (parts_->backend) parts_->backend->join_readers();

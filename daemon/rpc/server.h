@@ -2,24 +2,40 @@
 
 #include <memory>
 
+#include "daemon/peers/peer_network.h"
 #include "daemon/rounds/round_loop.h"
 #include "host/address.h"
 
 namespace arbiter::daemon {
 
-/// The public gRPC service, with reflection and health.
+struct ServerTls {
+  host::Tls files;
+  bool requires_client_certificates = false;
+};
+
+/// What the server answers from. All must live until it has stopped.
+struct Served {
+  const storage::History& history;
+  RoundLoop& rounds;
+  crypto::PublicKey public_key;
+  bool has_shared_log = false;
+};
+
+/// The public gRPC service and the peers', with reflection and health.
 class Server {
  public:
   /// Takes the port, which nothing else may have. Calls wait until `serve`.
-  static Result<std::unique_ptr<Server>> listen(const host::Address& address);
+  static Result<std::unique_ptr<Server>> listen(const host::Address& address,
+                                                const std::optional<ServerTls>& tls);
   ~Server();
 
   /// With the port that was chosen for port 0.
   const host::Address& address() const;
 
-  /// Both must live until `stop` has returned.
-  void serve(const storage::Chain& chain, RoundLoop& rounds, const crypto::PublicKey& key);
-  /// From any thread, after `serve`.
+  PeerNetwork& peers() const;
+
+  void serve(const Served& served);
+  /// From any thread.
   void announce_round();
 
   /// Fails the health check, and ends each stream once it has its answers.

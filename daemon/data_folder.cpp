@@ -1,0 +1,67 @@
+#include "daemon/data_folder.h"
+
+#include "daemon/log/log.h"
+#include "daemon/rpc/snapshot_client.h"
+#include "host/clock.h"
+#include "host/files.h"
+#include "storage/guarded.h"
+#include "storage/rocks_database.h"
+#include "storage/snapshots.h"
+
+namespace arbiter::daemon {
+namespace {
+
+namespace fs = std::filesystem;
+
+Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::Network& network,
+                                        const fs::path& folder) {
+  ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database,
+                 storage::open_rocks_database(folder));
+  storage::SnapshotInstaller installer(*database, network);
+  const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
+  ARBITER_TRY(fetch_snapshot(*settings.join, tls, [&](std::string_view part) {
+    return storage::guarded([&] { return installer.add_part(part); });
+  }));
+  return storage::guarded([&] { return installer.finish(); });
+}
+
+}  // namespace
+
+Result<std::unique_ptr<storage::Database>> open_database(const fs::path& data) {
+  ARBITER_TRY(host::create_folder(data / "db"));
+  auto database = storage::open_rocks_database(data / "db");
+  if (!database) return database.error().at(host::display_name(data));
+  return database;
+}
+
+Status join_from_snapshot(const Settings& settings, const ledger::Network& network) {
+  const fs::path joining = settings.data / "db.joining";
+  std::error_code ignored;
+  fs::remove_all(joining, ignored);
+  log_info("fetching a snapshot from " + settings.join->text());
+  const Result<ledger::Header> round = install_snapshot(settings, network, joining);
+  if (!round) {
+    fs::remove_all(joining, ignored);
+    return round.error().at("the snapshot from " + settings.join->text());
+  }
+  if (fs::exists(settings.data / "db", ignored)) {
+    const fs::path aside = settings.data / fmt::format("db.replaced-{}", host::wall_time_ms());
+    ARBITER_TRY(host::rename_durably(settings.data / "db", aside));
+    log_info(fmt::format("the old database is now {}; remove it when it is no longer needed",
+                         aside.native()));
+  }
+  log_info(
+      fmt::format("joined at round {}, whose certificate covers the snapshot", round->round_id));
+  return host::rename_durably(joining, settings.data / "db");
+}
+
+Result<std::string> save_bundle(const fs::path& data, uint64_t round_id, const std::string& bytes) {
+  std::error_code ignored;
+  const fs::path path = fs::absolute(data, ignored) / fmt::format("divergence-{}.bundle", round_id);
+  // After a restart the same round is found again.
+  const Status saved = host::create_file(path, bytes, host::Access::kShared);
+  if (!saved && saved.error().code != ErrorCode::kConflict) return saved.error();
+  return path.lexically_normal().native();
+}
+
+}  // namespace arbiter::daemon

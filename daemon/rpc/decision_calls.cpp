@@ -1,0 +1,155 @@
+#include "daemon/rpc/messages.h"
+#include "daemon/rpc/unary_call.h"
+#include "engine/ledger/acts.h"
+#include "engine/ledger/request_ids.h"
+#include "host/clock.h"
+
+namespace arbiter::daemon {
+namespace {
+
+using Service = v1::Arbiter::AsyncService;
+
+/// gRPC takes a slower path for a call that finds nobody waiting for it.
+constexpr int kWaitingAdmits = 64;
+
+template <typename Message, typename T>
+Result<Message> as_message(Result<T> result) {
+  if (!result) return result.error();
+  Message message;
+  to_message(*std::move(result), message);
+  return message;
+}
+
+Result<Submission> submission_of(const Call<v1::AdmitRequest>& call) {
+  const v1::AdmitRequest& message = call.message;
+  if (message.has_envelope() && message.has_request())
+    return invalid("give a request or an envelope, not both");
+  Submission submission{.with_receipts = !message.omit_receipt(),
+                        .deadline_ms = call.deadline_ms()};
+  ARBITER_ASSIGN(submission.finality, from_message(message.finality()));
+  const Intake& intake = call.backend.intake;
+  ARBITER_ASSIGN(const Submission::Item& item = submission.items.emplace_back(),
+                 message.has_envelope() ? intake.item_of(message.envelope())
+                                        : intake.item_of(message.request()));
+  if (item.requests > 1)
+    return invalid("the envelope holds {} requests; send it to AdmitStream", item.requests);
+  return submission;
+}
+
+void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
+  Result<Submission> submission = submission_of(call);
+  if (!submission) return reply(submission.error());
+  submission->reply = [&events = call.backend.events,
+                       reply](std::vector<Result<Answer>> results) mutable {
+    events.post([reply = std::move(reply), result = std::move(results.front())]() mutable {
+      reply(as_message<v1::Decision>(std::move(result)));
+    });
+  };
+  if (const Status taken = call.backend.rounds.submit(*submission); !taken) reply(taken.error());
+}
+
+void check(const Call<v1::CheckRequest>& call, Reply<v1::CheckReply> reply) {
+  const auto work = [&call]() -> Result<v1::CheckReply> {
+    ARBITER_ASSIGN(const ledger::Request request, from_message(call.message.request()));
+    if (is_act(request))
+      return invalid("tool: those that start with {} are reserved", ledger::kActPrefix);
+    v1::CheckReply checked;
+    to_message(dry_run(call.backend.history, request, host::wall_time_ms(), call.message.explain()),
+               checked);
+    return checked;
+  };
+  call.backend.read<v1::CheckReply>(work, std::move(reply));
+}
+
+/// The value comes from the proof itself, so a proof that would not verify is never served.
+Result<v1::QueryReply> proved_reply(const ledger::Genesis& genesis,
+                                    const Result<ledger::StateProof>& proof) {
+  if (!proof) return proof.error();
+  const ledger::Header& header = proof->round.header;
+  auto result = ledger::evaluate_proved(*proof, genesis.context_at(header.time_ms));
+  if (!result)
+    return error(ErrorCode::kCorrupt, "the state is damaged: {}", result.error().message);
+  v1::QueryReply message;
+  to_message(QueryAnswer{*std::move(result), header.round_id}, message);
+  to_message(*proof, message);
+  return message;
+}
+
+void query(const Call<v1::QueryRequest>& call, Reply<v1::QueryReply> reply) {
+  const storage::History& history = call.backend.history;
+  if (!call.message.prove()) {
+    const auto work = [&] {
+      return as_message<v1::QueryReply>(
+          run_query(history, call.message.expression(), host::wall_time_ms()));
+    };
+    return call.backend.read<v1::QueryReply>(work, std::move(reply));
+  }
+  call.backend.ask_replica<ledger::StateProof>(
+      [&call, deadline_ms = call.deadline_ms()](Replica& replica, Now now,
+                                                Reply<ledger::StateProof> done) {
+        replica.prove(call.message.expression(), now, deadline_ms, std::move(done));
+      },
+      [&history, reply = std::move(reply)](const Result<ledger::StateProof>& proof) {
+        reply(proved_reply(history.network().genesis, proof));
+      });
+}
+
+Result<uint64_t> index_asked_for(const storage::History& history,
+                                 const v1::GetReceiptRequest& message) {
+  if (message.id().empty()) {
+    if (!message.caller().empty()) return invalid("a caller needs an id");
+    return message.index();
+  }
+  ARBITER_ASSIGN(const ledger::Request named,
+                 ledger::parse_request({.caller = message.caller(), .id = message.id()}));
+  const auto key = crypto::PublicKey::from_hex(named.caller);
+  const std::string caller = key ? history.network().genesis.caller_of(*key) : named.caller;
+  const storage::History::Reading reading = history.read();
+  const ledger::Header& head = reading.head->header();
+  if (const auto index = ledger::RequestIds::find(reading.state, caller, named.id, head.time_ms))
+    return *index;
+  return error(ErrorCode::kNotFound,
+               "up to round {}, {} has no request with the id {}, or it has expired", head.round_id,
+               diagnostics::quote(caller), diagnostics::quote(named.id));
+}
+
+void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> reply) {
+  struct Found {
+    uint64_t index = 0;
+    storage::RoundPtr round;
+    consensus::Finality level = consensus::Finality::kQuorum;
+  };
+  const auto find = [&call]() -> Result<Found> {
+    Found found;
+    ARBITER_ASSIGN(found.level, from_message(call.message.finality()));
+    ARBITER_ASSIGN(found.index, index_asked_for(call.backend.history, call.message));
+    ARBITER_ASSIGN(found.round, call.backend.history.round_holding(found.index));
+    return found;
+  };
+  call.backend.read<Found>(find, [&call, reply = std::move(reply)](const Result<Found>& found) {
+    if (!found) return reply(found.error());
+    call.backend.ask_replica<Answer>(
+        [entry = *found, deadline_ms = call.deadline_ms()](Replica& replica, Now,
+                                                           Reply<Answer> done) {
+          replica.follow_entry(
+              entry.round, entry.index,
+              {.finality = entry.level,
+               .deadline_ms = deadline_ms,
+               .reply = [done = std::move(done)](std::vector<Result<Answer>> results) {
+                 done(std::move(results.front()));
+               }});
+        },
+        [reply](Result<Answer> answer) { reply(as_message<v1::Decision>(std::move(answer))); });
+  });
+}
+
+}  // namespace
+
+void serve_decision_calls(Backend& backend) {
+  for (int i = 0; i < kWaitingAdmits; ++i) serve(backend, &Service::RequestAdmit, admit);
+  serve(backend, &Service::RequestCheck, check);
+  serve(backend, &Service::RequestQuery, query);
+  serve(backend, &Service::RequestGetReceipt, get_receipt);
+}
+
+}  // namespace arbiter::daemon

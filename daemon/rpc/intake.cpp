@@ -1,0 +1,46 @@
+#include "daemon/rpc/intake.h"
+
+#include "daemon/rpc/messages.h"
+#include "engine/ledger/acts.h"
+#include "engine/ledger/execution.h"
+#include "host/clock.h"
+
+namespace arbiter::daemon {
+namespace {
+
+constexpr int64_t kDefaultTimeoutMs = 30'000;
+
+}  // namespace
+
+Result<Submission::Item> Intake::item_of(const v1::Request& message) const {
+  ARBITER_ASSIGN(const ledger::Request request, from_message(message));
+  ARBITER_TRY(ledger::check_unsigned(network_.genesis, request));
+  if (is_act(request)) ARBITER_TRY(check_act(request, network_.fork_id));
+  if (request.tool == ledger::kApprovalTool && !has_shared_log_ &&
+      request.event.find("arbiters")->list()->size() > 1) {
+    return invalid(
+        "several arbiters need etcd, and this one has none: give it etcd and its peers first");
+  }
+  return Submission::Item{encode_item(request)};
+}
+
+Result<Submission::Item> Intake::item_of(const v1::Envelope& message) const {
+  const Result<ledger::Envelope> envelope = ledger::decode_envelope(message.body());
+  if (!envelope) return envelope.error().at("envelope");
+  const auto signature = crypto::Signature::from_bytes(message.signature());
+  const ledger::SealedEnvelope sealed{message.body(), signature.value_or(crypto::Signature())};
+  if (!is_signed_by(envelope->caller, sealed))
+    return error(ErrorCode::kDenied, "the envelope's signature is wrong");
+  ARBITER_TRY(ledger::check_sealed(network_,
+                                   {envelope->fork_id, envelope->caller, envelope->expiry_ms},
+                                   envelope->requests, host::wall_time_ms()));
+  return Submission::Item{encode_item(sealed), envelope->requests.size()};
+}
+
+int64_t Intake::deadline_after(int64_t timeout_ms) const {
+  // A rule may require ABSOLUTE.
+  if (timeout_ms == 0) timeout_ms = kDefaultTimeoutMs + network_.genesis.dispute_window_ms;
+  return host::steady_time_ms() + timeout_ms;
+}
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "arbiter/v1/arbiter.pb.h"
+#include "daemon/replica/submission.h"
+#include "engine/ledger/network.h"
+
+namespace arbiter::daemon {
+
+/// Checks what a client sends before it is queued, so that no batch of ours is junk.
+class Intake {
+ public:
+  /// `network` must outlive this.
+  Intake(const ledger::Network& network, bool has_shared_log)
+      : network_(network), has_shared_log_(has_shared_log) {}
+
+  Result<Submission::Item> item_of(const v1::Request& message) const;
+  Result<Submission::Item> item_of(const v1::Envelope& message) const;
+
+  /// On the steady clock, for work that may take this long; 0 is the default.
+  int64_t deadline_after(int64_t timeout_ms) const;
+
+ private:
+  const ledger::Network& network_;
+  bool has_shared_log_;
+};
+
+}  // namespace arbiter::daemon

@@ -1,0 +1,106 @@
+#include "daemon/rpc/messages.h"
+#include "daemon/rpc/unary_call.h"
+#include "engine/ledger/acts.h"
+
+namespace arbiter::daemon {
+namespace {
+
+using Service = v1::Arbiter::AsyncService;
+
+constexpr int kMaxLinks = 1024;
+
+void get_status(const Call<v1::GetStatusRequest>& call, Reply<v1::Status> reply) {
+  const Backend& backend = call.backend;
+  const auto progress = backend.history.progress();
+  const ledger::Header& header = progress->head->header();
+  v1::Status status;
+  status.set_round_id(header.round_id);
+  status.set_certified_round_id(progress->certified_id());
+  status.set_first_round_id(backend.history.first().round_id);
+  status.set_entries(header.ledger_size);
+  status.set_merkle_root(raw(header.merkle_root()));
+  status.set_state_root(raw(header.state_root));
+  status.set_rule_version_hash(raw(header.rule_version));
+  status.set_fork_id(raw(header.fork_id));
+  status.set_public_key(raw(backend.public_key));
+  status.set_mode(backend.history.network().genesis.mode);
+  status.set_callers(backend.history.network().genesis.callers);
+  status.set_time_ms(header.time_ms);
+  status.set_queued(backend.rounds.queue().size());
+  status.set_queue_limit(backend.rounds.queue().limit());
+  to_message(*backend.rounds.status(), status);
+  std::exchange(reply, nullptr)(std::move(status));
+}
+
+void get_round(const Call<v1::GetRoundRequest>& call, Reply<v1::Round> reply) {
+  const auto work = [&call]() -> Result<v1::Round> {
+    const storage::History& history = call.backend.history;
+    const auto progress = history.progress();
+    ARBITER_ASSIGN(const ledger::SignedHeader round,
+                   history.signed_header(call.message.round_id()));
+    const bool is_certified = round.header.round_id == 0 || !round.votes.empty();
+    const consensus::Finality level =
+        is_certified
+            ? consensus::finality_of(round.header.stamp(), progress->certified.header.stamp(),
+                                     history.network().genesis.dispute_window_ms)
+            : consensus::Finality::kPending;
+    v1::Round found;
+    to_message(round, level, found);
+    return found;
+  };
+  call.backend.read<v1::Round>(work, std::move(reply));
+}
+
+void get_arbiters(const Call<v1::GetArbitersRequest>& call, Reply<v1::Arbiters> reply) {
+  const auto work = [&call]() -> Result<v1::Arbiters> {
+    const storage::History::Reading reading = call.backend.history.read();
+    const auto add_member = [&](const ledger::Arbiter& arbiter, v1::Member& member) {
+      member.set_name(arbiter.name);
+      member.set_public_key(raw(arbiter.public_key));
+      if (const auto index = ledger::evidence_against(reading.state, arbiter.public_key))
+        member.set_evidence_index(*index);
+    };
+    const ledger::Roster roster = ledger::read_roster(reading.state);
+    v1::Arbiters message;
+    message.set_generation(roster.generation);
+    message.set_quorum(static_cast<uint32_t>(set_of(roster.arbiters).quorum()));
+    for (const ledger::Arbiter& arbiter : roster.arbiters)
+      add_member(arbiter, *message.add_arbiters());
+    for (const ledger::StandingApproval& standing : ledger::read_approvals(reading.state)) {
+      v1::Approval& approval = *message.add_approvals();
+      approval.set_approver(raw(standing.approver));
+      approval.set_time_ms(standing.time_ms);
+      for (const ledger::Arbiter& arbiter : standing.arbiters)
+        add_member(arbiter, *approval.add_arbiters());
+    }
+    return message;
+  };
+  call.backend.read<v1::Arbiters>(work, std::move(reply));
+}
+
+void get_checkpoint(const Call<v1::GetCheckpointRequest>& call, Reply<v1::Checkpoint> reply) {
+  const auto work = [&call]() -> Result<v1::Checkpoint> {
+    const auto& sizes = call.message.ledger_sizes();
+    if (sizes.size() > kMaxLinks)
+      return invalid("ledger_sizes: it has {}, and the limit is {}", sizes.size(), kMaxLinks);
+    ARBITER_ASSIGN(const ledger::Checkpoint checkpoint,
+                   call.backend.history.checkpoint_at(
+                       call.message.round_id(), {sizes.data(), static_cast<size_t>(sizes.size())}));
+    v1::Checkpoint message;
+    message.set_round_id(checkpoint.round.header.round_id);
+    message.set_document(encode_checkpoint(checkpoint));
+    return message;
+  };
+  call.backend.read<v1::Checkpoint>(work, std::move(reply));
+}
+
+}  // namespace
+
+void serve_network_calls(Backend& backend) {
+  serve(backend, &Service::RequestGetStatus, get_status);
+  serve(backend, &Service::RequestGetRound, get_round);
+  serve(backend, &Service::RequestGetArbiters, get_arbiters);
+  serve(backend, &Service::RequestGetCheckpoint, get_checkpoint);
+}
+
+}  // namespace arbiter::daemon

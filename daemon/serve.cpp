@@ -1,0 +1,122 @@
+#include "daemon/serve.h"
+
+#include <csignal>
+#include <utility>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/signal_set.hpp>
+
+#include "daemon/data_folder.h"
+#include "daemon/log/log.h"
+#include "host/clock.h"
+#include "host/files.h"
+
+namespace arbiter::daemon {
+namespace {
+
+/// Null for an observer that hears only from peers.
+Result<std::unique_ptr<Sequencer>> make_sequencer(const Settings& settings,
+                                                  const Identity& identity,
+                                                  const storage::Chain& chain, RoundLoop& rounds) {
+  const consensus::ArbiterSet& arbiters = chain.succession().arbiters_of(chain.tip().round_id + 1);
+  const crypto::PublicKey& key = identity.key.public_key();
+  const bool is_alone = arbiters.contains(key) && arbiters.keys().size() == 1;
+  if (!is_alone && settings.peers.empty()) {
+    if (arbiters.contains(key))
+      return invalid("this network has {} arbiters, so the settings need `peers`",
+                     arbiters.keys().size());
+    return invalid("{}: its key {} is not an arbiter in this network. To observe it, set `peers`.",
+                   host::display_name(identity.key_path), key.hex());
+  }
+  if (settings.etcd)
+    return make_etcd_sequencer(*settings.etcd, identity.network.fork_id,
+                               [&rounds] { rounds.wake(); });
+  if (!arbiters.contains(key)) return std::unique_ptr<Sequencer>();
+  if (!is_alone)
+    return invalid("this network has {} arbiters, so the settings need [etcd]",
+                   arbiters.keys().size());
+  return std::unique_ptr<Sequencer>(std::make_unique<EmbeddedSequencer>());
+}
+
+void warn_by_line(std::string_view text) {
+  for (size_t begin = 0, end = 0; end != std::string_view::npos; begin = end + 1) {
+    end = text.find('\n', begin);
+    log_warning(text.substr(begin, end - begin));
+  }
+}
+
+void announce(const Settings& settings, const storage::History& history,
+              const ReplicaStatus& status, const Server& server) {
+  const ledger::Network& network = history.network();
+  const ledger::Header head = history.progress()->head->header();
+  log_info(fmt::format("network {}, kept in {}", network.fork_id.hex(), settings.data.native()));
+  log_info(fmt::format("{} rules, version {}", network.ruleset->rule_count(),
+                       network.ruleset->version().hex()));
+  if (network.ruleset->rule_count() == 0) {
+    log_warning("there are no rules, so requests are denied; give --rules to a new data folder");
+  }
+  if (head.time_ms > host::wall_time_ms() + 1000) {
+    log_warning("the clock is behind the ledger, whose time is " + host::format_time(head.time_ms));
+  }
+  log_info(fmt::format("{} at round {}, with {} entries; a quorum is {} of {}",
+                       name_of(status.role), head.round_id, head.ledger_size, status.quorum,
+                       status.arbiters));
+  if (!status.detail.empty()) log_warning(status.detail);
+  log_info("listening on " + server.address().text());
+}
+
+}  // namespace
+
+Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
+             storage::Chain& chain, Server& server) {
+  boost::asio::io_context main_thread;
+  boost::asio::signal_set signals(main_thread, SIGINT, SIGTERM);
+  signals.async_wait([](const boost::system::error_code&, int) {});
+
+  RoundLoop rounds;
+  ARBITER_ASSIGN(const std::unique_ptr<Sequencer> log,
+                 make_sequencer(settings, identity, chain, rounds));
+  Replica replica({.chain = chain,
+                   .log = log.get(),
+                   .peers = server.peers(),
+                   .save_mark = [&](const consensus::SigningMark& next) { return mark.save(next); },
+                   .save_bundle =
+                       [&](uint64_t round_id, const std::string& bytes) {
+                         return save_bundle(settings.data, round_id, bytes);
+                       },
+                   .warn = warn_by_line},
+                  identity.key, mark.mark(), {settings.queue_limit, settings.start_log});
+  if (replica.role() == Role::kAbstaining && settings.peers.empty()) {
+    return error(
+        ErrorCode::kCorrupt,
+        "{} ends at round {}, and does not hold round {} as this arbiter's key signed it: data is "
+        "lost, "
+        "or this is an older copy. Going on would contradict receipts. Restore the latest data.",
+        host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id);
+  }
+
+  const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
+  server.peers().start({settings.peers, tls, identity.network.fork_id, identity.key},
+                       [&] { rounds.wake(); });
+  Status outcome;  // Written on the round thread, and read once that has ended.
+  rounds.start(replica, chain,
+               {.on_certified = [&] { server.announce_round(); },
+                .on_failure =
+                    [&](const Error& cause) {
+                      outcome = cause.at(host::display_name(settings.data));
+                      main_thread.stop();
+                    }});
+  server.serve({chain.history(), rounds, identity.key.public_key(), settings.etcd.has_value()});
+  announce(settings, chain.history(), *rounds.status(), server);
+  main_thread.run();
+
+  log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
+  server.begin_stopping();
+  rounds.drain();
+  server.stop();
+  rounds.stop();
+  log_info(fmt::format("stopped at round {}", chain.history().progress()->head_id()));
+  return outcome;
+}
+
+}  // namespace arbiter::daemon

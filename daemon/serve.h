@@ -1,0 +1,14 @@
+#pragma once
+
+#include "daemon/identity.h"
+#include "host/mark_file.h"
+#include "storage/chain.h"
+
+namespace arbiter::daemon {
+
+/// Joins a replica to its log, its peers and its callers, and runs it until SIGTERM or SIGINT, or
+/// until storage fails. Then it drains.
+Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
+             storage::Chain& chain, Server& server);
+
+}  // namespace arbiter::daemon
