@@ -16,7 +16,9 @@ rule First {
 }
 """
 COMMANDS = ["admit", "check", "query", "status", "round", "receipt", "ledger", "verify", "init",
-            "rules", "rules check", "rules hash", "rules eval", "rules run"]
+            "rules", "rules check", "rules hash", "rules eval", "rules run", "keygen", "pubkey",
+            "genesis", "genesis show", "arbiters", "arbiters list", "arbiters approve", "evidence",
+            "evidence submit", "evidence verify", "checkpoint", "export", "audit", "replay"]
 
 
 @pytest.fixture
@@ -127,7 +129,8 @@ def test_init_makes_a_network_that_runs(arbiter, rules, start_daemon):
     assert 'listen = "127.0.0.1:7999"' in config.read_text()
     config.write_text(config.read_text().replace(":7999", ":0"))
 
-    line = start_daemon("--config", config).run("admit", "--json", "--receipts", "caller=a").stdout
+    daemon = start_daemon("--config", config)
+    line = daemon.run("admit", "--json", "--receipts", "--key", "net/caller.key", "n=1").stdout
     arbiter("verify", "--genesis", "net/genesis.json", "-", stdin=line)
 
 
@@ -140,8 +143,13 @@ def test_init_never_overwrites(arbiter, rules):
 
 
 @pytest.mark.parametrize("flags, draft, cause", [
-    (["--arbiters", "4"], {}, "one arbiter"),
-    (["--callers", "signed"], {}, "only vouched"),
+    (["--arbiters", "0"], {}, "--arbiters"),
+    (["--arbiters", "4", "--base-port", "65533"], {}, "1 to 65532"),
+    (["--etcd", "127.0.0.1:1,"], {}, "--etcd"),
+    (["--callers", "trusted"], {}, "vouched or signed"),
+    (["--callers", "signed"], {"callers": "vouched"}, "differs from --callers"),
+    ([], {"caller_names": {"operator": ""}}, "named twice"),
+    ([], {"state": {"reputation": 5}}, "state.reputation"),
     (["--base-port", "65536"], {}, "--base-port"),
     ([], {"epoch": 5}, "epoch"),
     ([], {"arbiters": []}, "init makes the keys"),
