@@ -3,7 +3,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 bin=${ARBITERD_BIN:-$root/build/bin}
-readonly ARBITERS=4 ETCD_PORT_OFFSET=200 START_LIMIT_S=60 STOP_LIMIT_S=20
+readonly ARBITERS=4 LOG_PORT_OFFSET=200 START_LIMIT_S=60 STOP_LIMIT_S=20
 
 usage() {
   cat <<'USAGE'
@@ -46,7 +46,7 @@ take_saved_settings() {
   genesis=$("$bin/arbiter" genesis show --json "$folder/genesis.json")
   saved_port=$(sed -n 's/^listen = "127.0.0.1:\([0-9]*\)"$/\1/p' "$folder/node0/config.toml")
   if [[ -z $saved_port || ! -f $folder/node$((ARBITERS - 1))/config.toml ]] ||
-    ! grep -qxF "endpoints = [\"127.0.0.1:$((saved_port + ETCD_PORT_OFFSET))\"]" \
+    ! grep -qxF "endpoints = [\"127.0.0.1:$((saved_port + LOG_PORT_OFFSET))\"]" \
       "$folder/node0/config.toml"; then
     fail "$folder holds a network that this script did not make" 2
   fi
@@ -157,11 +157,11 @@ if [[ -n $folder && -e $folder/genesis.json ]]; then
   is_new=false
   take_saved_settings
 fi
-max_base_port=$((65535 - ETCD_PORT_OFFSET - 1))
+max_base_port=$((65535 - LOG_PORT_OFFSET - 1))
 if [[ ! ${base_port:=7420} =~ ^[1-9][0-9]{0,4}$ ]] || ((base_port > max_base_port)); then
   fail "--base-port is from 1 to $max_base_port" 2
 fi
-etcd_port=$((base_port + ETCD_PORT_OFFSET))
+etcd_port=$((base_port + LOG_PORT_OFFSET))
 nodes=()
 for ((i = 0; i < ARBITERS; i++)); do
   nodes+=("node$i")

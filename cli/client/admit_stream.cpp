@@ -58,7 +58,10 @@ class AdmitStream {
     if (!visited || answered_ == source.size() - skip) return {visited, sent_};
     if (should_stop_() && answered_ == sent_) return {{}, sent_};
     if (watchdog.has_fired()) return {connection_.timed_out(), sent_};
-    if (!status.ok()) return {connection_.failure(status), sent_};
+    // The daemon answers all before a message that it refuses whole, and takes none after it.
+    const bool is_refused = status.error_code() == grpc::INVALID_ARGUMENT ||
+                            status.error_code() == grpc::UNAUTHENTICATED;
+    if (!status.ok()) return {connection_.failure(status), is_refused ? answered_ : sent_};
     return {error(ErrorCode::kUnavailable, "the daemon ended the stream early"), sent_};
   }
 

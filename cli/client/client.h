@@ -37,7 +37,7 @@ struct StreamedAnswer {
 
 struct StreamEnd {
   Status status;    ///< Success means that all that was sent has been answered.
-  size_t sent = 0;  ///< No request after these can have reached the daemon.
+  size_t sent = 0;  ///< No request after these can have been taken by the daemon.
 };
 
 /// The daemon's API, without gRPC's headers. An absent daemon is kUnavailable, and a slow one

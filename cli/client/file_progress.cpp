@@ -41,6 +41,7 @@ Error FileProgress::explain(Error failure, size_t sent) const {
 
 std::string FileProgress::way_to_resume(size_t in_doubt) const {
   if (is_complete()) return "None is left to send.";
+  if (answered_ + in_doubt == 0) return "None was recorded.";
   if (source_.all_have_ids()) {
     return "Each has an id, so run the same command again: none will be decided twice.";
   }

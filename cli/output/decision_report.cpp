@@ -33,7 +33,7 @@ Status DecisionReport::add(size_t line, const Result<Decision>& answer) {
 }
 
 void DecisionReport::end_run_of_refusals() {
-  last_refusal_.clear();
+  last_refusal_.reset();
   if (unshown_refusals_ == 0) return;
   progress_.erase();
   print_note(fmt::format("the same goes for {}, up to line {}",
@@ -52,14 +52,16 @@ Result<ExitStatus> DecisionReport::finish() {
 Status DecisionReport::add_refusal(size_t line, const Error& refusal) {
   ++refused_;
   worst_refusal_ = std::max(worst_refusal_, exit_status_of(refusal));
-  if (!last_refusal_.empty() && refusal.message == last_refusal_) {
+  // Timeouts have one cause, though each names an entry of its own.
+  if (last_refusal_ && last_refusal_->code == refusal.code &&
+      (refusal.code == ErrorCode::kTimedOut || last_refusal_->message == refusal.message)) {
     ++unshown_refusals_;
   } else {
     end_run_of_refusals();
     progress_.erase();
     ARBITER_TRY(flush_output());
     print_error(source_.locate(refusal, line));
-    last_refusal_ = refusal.message;
+    last_refusal_ = refusal;
   }
   last_refused_line_ = line;
   // The line keeps the output in step with the requests.

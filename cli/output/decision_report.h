@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "cli/input/request_source.h"
@@ -45,7 +46,7 @@ class DecisionReport {
   size_t repeated_ = 0;
   size_t refused_ = 0;
   std::map<std::string, size_t> by_verdict_;
-  std::string last_refusal_;
+  std::optional<Error> last_refusal_;
   size_t unshown_refusals_ = 0;
   size_t last_refused_line_ = 0;
   ExitStatus worst_refusal_ = ExitStatus::kDone;

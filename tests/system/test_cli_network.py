@@ -78,7 +78,7 @@ def test_a_key_cannot_speak_for_another_caller(daemon):
     assert 'line 3: the caller is "ann", but this key signs as' in refusal(mixed, *GENESIS)
     assert "line 3: " in refusal(mixed)
     message = refusal("caller,n\n" + "ann,1\n" * 50)
-    assert message.count('"ann"') == 1 and "49 more requests, up to line 51" in message
+    assert message.count('"ann"') == 1 and "None was recorded" in message
     assert daemon.json("status")[0]["entries"] == 0
 
 
@@ -108,7 +108,7 @@ def test_an_outcome_is_learnt_by_id_after_a_timeout(daemon):
 def test_a_file_that_times_out_is_left_in_doubt(daemon):
     message = daemon.run("admit", *KEY, "--file", "-", "--finality", "ABSOLUTE", "--timeout", 3,
                          stdin="n\n1\n2\n3\n", status=3).stderr
-    assert message.count("ABSOLUTE") == 1
+    assert message.count("ABSOLUTE") == 1 and "2 more requests, up to line 4" in message
     assert "0 of 3 requests were answered. 3 timed out, and may still be certified" in message
 
 
@@ -155,7 +155,7 @@ def test_an_approval_must_make_sense(arbiter, daemon):
     assert "leave no arbiter" in approve(daemon, "--remove", "node0", status=2).stderr
     assert "--remove" in approve(daemon, "--add", f"node0={key}", status=2).stderr
     assert "not an arbiter" in daemon.run(
-        "arbiters", "approve", "--key", "other.key", "--add", f"x={key}", status=2).stderr
+        "arbiters", "approve", "--key", "other.key", status=2).stderr
     withdrawal = json.loads(approve(daemon, "--json").stdout)
     assert (withdrawal["withdrawn"], withdrawal["changed"]) == (True, False)
     assert daemon.json("arbiters", "list")[0]["approvals"] == []
