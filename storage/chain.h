@@ -80,7 +80,7 @@ class Chain {
   Database& database_;
   ChainOptions options_;
   History history_;
-  state::Layer state_{history_.state_};
+  state::Layer state_{static_cast<const state::View&>(history_.state_)};
   state::Tree tree_{history_.saved_};
   ledger::Succession succession_;
   Progress staged_;

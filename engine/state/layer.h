@@ -11,6 +11,8 @@ class Layer final : public View {
  public:
   /// `base` must outlive this.
   explicit Layer(const View& base) : base_(base) {}
+  /// A copy is easily mistaken for a layer on top.
+  Layer(const Layer&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override {
     const auto found = changes_.find(key);

@@ -16,6 +16,8 @@ class Overlay final : public View {
 
   /// `base` must outlive the overlay and not change under it.
   explicit Overlay(const View& base) : base_(base) {}
+  /// A copy is easily mistaken for an overlay on top.
+  Overlay(const Overlay&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override;
   std::vector<Item> scan(std::string_view from, std::string_view to, size_t limit) const override;

@@ -9,6 +9,7 @@ class RecordingView final : public View {
  public:
   /// `base` must outlive this.
   explicit RecordingView(const View& base) : base_(base) {}
+  RecordingView(const RecordingView&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override {
     return reads_[std::string(key)] = base_.get(key);
