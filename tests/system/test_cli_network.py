@@ -185,10 +185,15 @@ def test_a_checkpoint_tells_the_true_past_from_a_false_one(arbiter, daemon, star
         assert name in verify(true, 1)
 
 
-def test_a_checkpoint_links_more_rounds_than_one_call_can(arbiter, daemon, start):
-    receipts = save("receipts.jsonl", [add(daemon, 1)[0] for _ in range(1025)])
+def test_a_checkpoint_links_more_rounds_than_one_call_can(arbiter, api, found, start):
+    found(callers="vouched")
+    daemon = start("net")
+    stub = api.connect(daemon)
+    decisions = [stub.Admit(api.messages.AdmitRequest(request={"tool": "t"})) for _ in range(1025)]
+    receipts = save("receipts.jsonl", [
+        {"receipt": base64.b64encode(decision.receipt).decode()} for decision in decisions])
     daemon = rekey(arbiter, daemon, start)
-    add(daemon, 1)
+    daemon.run("admit", "n=1")
     assert daemon.json("checkpoint", "-o", "pin.json", receipts)[0]["links"] == 1025
     arbiter("verify", *GENESIS, "--checkpoint", "pin.json", receipts)
 
