@@ -1,3 +1,5 @@
+#include <fstream>
+
 #include <gmock/gmock.h>
 
 #include "host/address.h"
@@ -5,6 +7,7 @@
 #include "host/files.h"
 #include "host/folder_lock.h"
 #include "host/key_file.h"
+#include "host/mark_file.h"
 #include "tests/support/test_data.h"
 
 namespace arbiter::host {
@@ -52,6 +55,28 @@ TEST(FolderLock, HasOneHolderAtATime) {
     EXPECT_THAT(lock_folder(folder.path()).error().message, HasSubstr("another arbiterd"));
   }
   EXPECT_TRUE(lock_folder(folder.path()));
+}
+
+TEST(MarkFile, KeepsTheLastWholeMarkAndHasOneHolder) {
+  const testing::TemporaryFolder folder;
+  const fs::path key = folder.path() / "key";
+  EXPECT_EQ(MarkFile::open(key).error().code, ErrorCode::kNotFound);
+  ASSERT_OK(MarkFile::create(key));
+  {
+    Result<MarkFile> file = MarkFile::open(key);
+    EXPECT_THAT(MarkFile::open(key).error().message, HasSubstr("another arbiterd"));
+    for (const uint64_t round_id : {5, 6, 7})
+      ASSERT_OK(file->save({.round_id = round_id, .floor = 2}));
+  }
+  EXPECT_EQ(MarkFile::create(key).error().code, ErrorCode::kConflict);
+  EXPECT_EQ(MarkFile::open(key)->mark(), (consensus::SigningMark{.round_id = 7, .floor = 2}));
+  const auto tear = [&](int offset) {
+    std::fstream(MarkFile::path_for(key)).seekp(offset) << "torn";
+  };
+  tear(20);
+  EXPECT_EQ(MarkFile::open(key)->mark().round_id, 6);
+  tear(4096 + 20);
+  EXPECT_EQ(MarkFile::open(key).error().code, ErrorCode::kCorrupt);
 }
 
 TEST(KeyFile, IsPrivateAndItsErrorsShowNoSecret) {

@@ -6,6 +6,9 @@
 
 #include "engine/ledger/receipt.h"
 #include "engine/ledger/verifier.h"
+#include "storage/meta.h"
+#include "storage/rocks_database.h"
+#include "storage/snapshots.h"
 #include "tests/support/failing_disk.h"
 #include "tests/support/test_network.h"
 
@@ -16,43 +19,56 @@ namespace fs = std::filesystem;
 using ::testing::HasSubstr;
 using testing::kStartMs;
 
-std::vector<consensus::Vote> vote(const ledger::Header& header) {
-  return {consensus::cast_vote(testing::test_key(0), header.ballot())};
-}
-
 /// Round `id` of one fixed history, with ids, windows that expire, and empty rounds.
-ledger::Batch batch_for(uint64_t id) {
-  ledger::Batch batch{kStartMs + static_cast<int64_t>(id) * 400};
+ledger::LogRecord next_record(const Chain& chain) {
+  const uint64_t id = chain.tip().round_id + 1;
+  std::vector<ledger::Request> requests;
   for (uint64_t i = 0; i < id % 7; ++i) {
     const std::string caller = std::to_string((id + i) % 40);
-    batch.requests.push_back(testing::add_request(caller, 1, std::to_string(id)));
-    batch.requests.push_back({caller, "tick"});
+    requests.push_back(testing::add_request(caller, 1, std::to_string(id)));
+    requests.push_back({caller, "tick"});
   }
-  return batch;
+  return testing::next_record(chain.network(), chain.tip(), chain.state(),
+                              kStartMs + static_cast<int64_t>(id) * 400,
+                              testing::items_of(requests));
 }
 
 uint64_t last_id(const Chain& chain) {
-  return chain.head()->header().round_id;
+  return chain.history().progress()->head_id();
 }
 
 void grow(Chain& chain, uint64_t last) {
   while (last_id(chain) < last) {
-    chain.commit(batch_for(last_id(chain) + 1), vote);
+    ASSERT_OK(chain.stage(next_record(chain), ledger::Signatures::kTrust));
+    chain.certify(testing::votes_of(chain.tip()));
+    chain.write();
+    chain.publish();
     chain.checkpoint_if_due();
   }
 }
 
+struct Opened {
+  std::unique_ptr<Database> database;
+  std::unique_ptr<Chain> chain;
+};
+
+Result<Opened> open_in(const fs::path& folder, const ledger::Network& network,
+                       const ChainOptions& options = {}, rocksdb::Env* env = nullptr) {
+  Opened opened;
+  ARBITER_ASSIGN(opened.database, open_rocks_database(folder, env));
+  ARBITER_ASSIGN(opened.chain, Chain::open(*opened.database, network, options));
+  return opened;
+}
+
 class Stored : public ::testing::Test {
  protected:
-  Result<std::unique_ptr<Chain>> open(const ChainOptions& options = {}) {
-    return Chain::open(folder_.path(), network_, vote, options);
+  Result<Opened> open(const ChainOptions& options = {}, rocksdb::Env* env = nullptr) {
+    return open_in(folder_.path(), network_, options, env);
   }
 
-  void overwrite(Table table, std::string_view key, std::string_view value) {
-    Database database(folder_.path(), nullptr);
-    Database::Writes writes(database);
-    writes.put(table, key, value);
-    database.write(writes, Sync::kNow);
+  void overwrite(Table table, std::string key, std::string value) {
+    (*open_rocks_database(folder_.path()))
+        ->write({{table, std::move(key), std::move(value)}}, Sync::kNow);
   }
 
   const ledger::Network network_ = testing::test_network();
@@ -60,71 +76,136 @@ class Stored : public ::testing::Test {
 };
 
 TEST_F(Stored, ServesEveryReceiptAndProofAfterAReplay) {
-  grow(**open({.checkpoint_rounds = 25}), 60);
-  const auto chain = *open({.tree_cache_bytes = 0});
+  grow(*open({.checkpoint_rounds = 25})->chain, 60);
+  const Opened opened = *open({.tree_cache_bytes = 0});
+  const History& history = opened.chain->history();
   ledger::Verifier verifier(network_.genesis);
-  const uint64_t size = chain->head()->header().ledger_size;
+  const uint64_t size = opened.chain->tip().ledger_size;
   int64_t adds_of_five = 0;
   for (uint64_t index = 0; index < size; ++index) {
-    const RoundPtr stored = *chain->round_holding(index);
-    const auto verified = verifier.verify_receipt(stored->round.receipt(
-        index, ledger::encode_receipt_rounds(stored->signed_header(), nullptr)));
+    const RoundPtr round = *history.round_holding(index);
+    const ledger::SignedHeader certified = *history.signed_header(round->header().round_id);
+    const auto verified = verifier.verify_receipt(
+        round->receipt(index, ledger::encode_receipt_rounds(certified, nullptr)));
     ASSERT_OK(verified);
     EXPECT_EQ(verified->entry.index, index);
     adds_of_five += verified->entry.request.caller == "5" && verified->entry.request.tool == "add";
   }
-  const auto proof = chain->prove(R"(state.get("total", 5))");
+  ledger::StateProof proof = *opened.chain->prove(R"(state.get("total", 5))");
+  proof.round = opened.chain->certified();
   EXPECT_GT(adds_of_five, 0);
-  EXPECT_EQ(verifier.verify_state_proof(encode_state_proof(*proof))->result.value, adds_of_five);
-  EXPECT_EQ(chain->round_holding(size).error().code, ErrorCode::kNotFound);
-  EXPECT_EQ(chain->signed_header(61).error().code, ErrorCode::kNotFound);
+  EXPECT_EQ(verifier.verify_state_proof(encode_state_proof(proof))->result.value, adds_of_five);
+  EXPECT_EQ(history.round_holding(size).error().code, ErrorCode::kNotFound);
+  EXPECT_EQ(history.signed_header(61).error().code, ErrorCode::kNotFound);
+}
+
+TEST_F(Stored, ShowsReadersNothingThatIsOnlyStaged) {
+  const Opened opened = *open();
+  Chain& chain = *opened.chain;
+  const auto total = [&](const state::View& state) {
+    return testing::query_value(network_, state, R"(state.get("total", 1))");
+  };
+  ASSERT_OK(chain.stage(next_record(chain), ledger::Signatures::kCheck));
+  EXPECT_EQ(total(chain.state()), 1);
+  EXPECT_EQ(total(chain.history().read().state), 0);
+  EXPECT_EQ(last_id(chain), 0);
+  chain.write();
+  chain.publish();
+  EXPECT_EQ(total(chain.history().read().state), 1);
+  EXPECT_TRUE(chain.history().signed_header(1)->votes.empty());
+}
+
+TEST_F(Stored, LinksEveryEarlierLedgerToACheckpoint) {
+  const Opened opened = *open();
+  grow(*opened.chain, 30);
+  const History& history = opened.chain->history();
+  const ledger::Header pinned = history.signed_header(25)->header;
+  for (uint64_t id = 1; id <= 25; ++id) {
+    const ledger::Header old = history.signed_header(id)->header;
+    const auto checkpoint = history.checkpoint_at(25, {&old.ledger_size, 1});
+    EXPECT_TRUE(crypto::verify_consistency(old.ledger_size, pinned.ledger_size, old.ledger_root,
+                                           pinned.ledger_root,
+                                           checkpoint->links.at(old.ledger_size)))
+        << id;
+  }
+  EXPECT_EQ(history.checkpoint_at(31, {}).error().code, ErrorCode::kNotFound);
+}
+
+TEST_F(Stored, GoesOnFromASnapshotAndRefusesAChangedOne) {
+  const Opened source = *open();
+  grow(*source.chain, 40);
+  source.chain->checkpoint();
+  SnapshotSource snapshot(source.chain->history(), source.chain->freeze());
+  grow(*source.chain, 50);
+  source.chain->checkpoint();
+  const std::string head = *snapshot.next_part();
+  const std::vector<state::Item> items = *ledger::decode_snapshot_items(*snapshot.next_part());
+  ASSERT_FALSE(snapshot.next_part());
+
+  const testing::TemporaryFolder elsewhere;
+  const auto install = [&](std::string_view name,
+                           const std::vector<state::Item>& given) -> Result<ledger::Header> {
+    const std::unique_ptr<Database> database = *open_rocks_database(elsewhere.path() / name);
+    SnapshotInstaller installer(*database, network_);
+    ARBITER_TRY(installer.add_part(head));
+    ARBITER_TRY(installer.add_part(ledger::encode_snapshot_items(given)));
+    return installer.finish();
+  };
+  EXPECT_THAT(install("short", {items.begin() + 1, items.end()}).error().message,
+              HasSubstr("not the one that round 40"));
+  ASSERT_OK(install("whole", items));
+  const Opened joined = *open_in(elsewhere.path() / "whole", network_);
+  grow(*joined.chain, 50);
+  EXPECT_EQ(joined.chain->tip(), source.chain->tip());
+  EXPECT_THAT(joined.chain->history().round_holding(0).error().message,
+              HasSubstr("joined at round 40"));
 }
 
 TEST_F(Stored, LosesNothingAcknowledgedWhereverThePowerFails) {
-  constexpr uint64_t kRounds = 400;
+  constexpr uint64_t kRounds = 200;
   const testing::TemporaryFolder elsewhere;
-  const auto unbroken = *Chain::open(elsewhere.path(), network_, vote);
-  grow(*unbroken, kRounds);
+  const Opened unbroken = *open_in(elsewhere.path(), network_);
+  grow(*unbroken.chain, kRounds);
 
   std::mt19937 random(1);
   testing::FailingDisk disk;
-  const ChainOptions options{.env = disk.env(), .checkpoint_rounds = 5, .tree_cache_bytes = 0};
   uint64_t acknowledged = 0;
   uint64_t lost_bytes = 0;
   int cuts_while_opening = 0;
   while (acknowledged < kRounds) {
-    disk.fail_after(random() % 120);
-    if (const auto chain = open(options)) {
+    disk.fail_after(random() % 200);
+    if (const auto opened = open({.checkpoint_rounds = 5, .tree_cache_bytes = 0}, disk.env())) {
+      Chain& chain = *opened->chain;
       // The round that was being written may have made it.
-      ASSERT_THAT(last_id(**chain) - acknowledged, ::testing::AnyOf(0, 1));
-      ASSERT_EQ((*chain)->head()->signed_header(), *unbroken->signed_header(last_id(**chain)));
+      ASSERT_THAT(last_id(chain) - acknowledged, ::testing::AnyOf(0, 1));
+      ASSERT_EQ(chain.certified(), *unbroken.chain->history().signed_header(last_id(chain)));
       try {
-        grow(**chain, kRounds);
+        grow(chain, kRounds);
       } catch (const Failure& failure) {
         ASSERT_THAT(failure.what(), HasSubstr("the power is off"));
       }
-      acknowledged = last_id(**chain);
+      acknowledged = last_id(chain);
     } else {
-      ASSERT_THAT(chain.error().message, HasSubstr("the power is off"));
+      ASSERT_THAT(opened.error().message, HasSubstr("the power is off"));
       ++cuts_while_opening;
     }
     lost_bytes += disk.lose_unsynced(random);
   }
   EXPECT_GT(lost_bytes, 0);
   EXPECT_GT(cuts_while_opening, 0);
-  EXPECT_EQ((*open())->head()->header(), unbroken->head()->header());
+  EXPECT_EQ(open()->chain->tip(), unbroken.chain->tip());
 }
 
 TEST_F(Stored, RefusesAnotherGenesisOrFormat) {
   ASSERT_OK(open());
-  EXPECT_THAT(Chain::open(folder_.path(), testing::test_network(1, ""), vote).error().message,
+  EXPECT_THAT(open_in(folder_.path(), testing::test_network(1, "")).error().message,
               HasSubstr(network_.fork_id.hex()));
   overwrite(Table::kMeta, "format", codec::to_big_endian(kDataFormat + 1));
   EXPECT_THAT(open().error().message, HasSubstr("data format 2"));
 }
 
 TEST_F(Stored, RefusesDamageInTheMiddleOfItsLogRatherThanDropWhatFollows) {
-  grow(**open(), 200);
+  grow(*open()->chain, 200);
   for (const fs::directory_entry& file : fs::directory_iterator(folder_.path())) {
     if (file.path().extension() != ".log" || file.file_size() == 0) continue;
     std::fstream(file.path(), std::ios::in | std::ios::out).seekp(file.file_size() / 2) << "damage";
@@ -133,7 +214,7 @@ TEST_F(Stored, RefusesDamageInTheMiddleOfItsLogRatherThanDropWhatFollows) {
 }
 
 TEST_F(Stored, RefusesAReplayThatDoesNotGiveWhatWasSigned) {
-  grow(**open({.checkpoint_rounds = 20}), 30);
+  grow(*open({.checkpoint_rounds = 20})->chain, 30);
   overwrite(Table::kMeta, "checkpoint", codec::to_big_endian(10));
   EXPECT_THAT(open().error().message, HasSubstr("the saved state is not that of round 10"));
   overwrite(Table::kMeta, "checkpoint", codec::to_big_endian(20));

@@ -2,11 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "engine/ledger/receipt.h"
-#include "engine/ledger/round.h"
-#include "engine/ledger/state_proof.h"
-#include "engine/state/memory_state.h"
-#include "tests/support/test_network.h"
+#include "tests/engine/ledger/memory_chain.h"
 
 namespace arbiter::ledger {
 namespace {
@@ -14,58 +10,19 @@ namespace {
 using consensus::Finality;
 using testing::add_request;
 using ::testing::HasSubstr;
-using testing::kStartMs;
 
-struct NoPages final : state::PageSource {
-  std::optional<std::string> load_page(std::string_view) const override { return std::nullopt; }
-};
-
-class Verify : public ::testing::Test {
+class Verify : public ::testing::Test, public testing::MemoryChain {
  protected:
   Verify() {
-    apply(network_.opening_state());
-    rounds_.push_back(Round::open(network_, tree_.root()));
-    add_round(0, {add_request("a", 1), add_request("b", 2), add_request("c", 3)});
-    add_round(10, {add_request("a", 4, "x"), {.tool = "other"}});
-    add_round(2009, {});
-    add_round(2010, {});
+    run(0, {add_request("a", 1), add_request("b", 2), add_request("c", 3)});
+    run(10, {add_request("a", 4, "x"), {.tool = "other"}});
+    run(2009);
+    run(2010);
   }
 
-  void apply(const state::Diff& diff) {
-    state_.apply(diff);
-    tree_.apply(diff);
-  }
+  SignedHeader certified(size_t round) const { return batches[round].round; }
 
-  void add_round(int64_t after_ms, std::vector<Request> requests) {
-    const Head head = rounds_.back().head();
-    const Execution done =
-        execute(network_, head.header, state_, {kStartMs + after_ms, std::move(requests)});
-    apply(done.diff);
-    rounds_.push_back(Round::seal(network_, head, done, tree_.root()));
-  }
-
-  SignedHeader certified(size_t round) const {
-    const Header& header = rounds_[round].header();
-    return {header, {consensus::cast_vote(testing::test_key(0), header.ballot())}};
-  }
-
-  std::string receipt(size_t round, uint64_t index, std::optional<size_t> later = {}) const {
-    const SignedHeader proof = certified(later.value_or(0));
-    return rounds_[round].receipt(
-        index, encode_receipt_rounds(certified(round), later ? &proof : nullptr));
-  }
-
-  StateProof prove(std::string_view expression) {
-    return *prove_query(expression, network_.genesis.context_at(rounds_.back().header().time_ms),
-                        certified(rounds_.size() - 1), state_, tree_);
-  }
-
-  const Network network_ = testing::test_network();
-  Verifier verifier_{network_.genesis};
-  state::MemoryState state_;
-  NoPages pages_;
-  state::Tree tree_{pages_};
-  std::vector<Round> rounds_;
+  Verifier verifier_{network.genesis};
 };
 
 TEST_F(Verify, GivesTheEntryThatAReceiptProves) {
@@ -101,13 +58,20 @@ TEST_F(Verify, RefusesAReceiptWithAnyBitChangedOrAnyOtherLength) {
 }
 
 TEST_F(Verify, RefusesAnotherNetworkOrSigner) {
-  Genesis other = network_.genesis;
+  Genesis other = network.genesis;
   other.name = "other";
   EXPECT_THAT(Verifier(other).verify_receipt(receipt(1, 0)).error().message,
               HasSubstr("is from the network"));
   SignedHeader forged = certified(1);
   forged.votes = {consensus::cast_vote(testing::test_key(7), forged.header.ballot())};
   EXPECT_THAT(verifier_.verify_round(forged).error().message, HasSubstr("is not an arbiter"));
+}
+
+TEST_F(Verify, RefusesTwoResultsForOneRound) {
+  testing::MemoryChain other;
+  other.run(0, {add_request("a", 9)});
+  ASSERT_OK(verifier_.verify_receipt(other.receipt(1, 0)));
+  EXPECT_THAT(verifier_.verify_receipt(receipt(1, 0)).error().message, HasSubstr("signed twice"));
 }
 
 TEST_F(Verify, EvaluatesAStateProofOnItsPresentAndAbsentKeys) {
@@ -129,7 +93,7 @@ TEST_F(Verify, EvaluatesAStateProofOnItsPresentAndAbsentKeys) {
 }
 
 TEST_F(Verify, RestoresARoundOnlyFromItsOwnEntries) {
-  const Round& round = rounds_[2];
+  const Round& round = rounds[2];
   std::vector<std::string> entries = round.entries();
   EXPECT_TRUE(Round::restore(round.header(), round.frontier_before(), entries));
   std::swap(entries[0], entries[1]);
