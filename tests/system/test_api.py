@@ -160,7 +160,8 @@ def test_an_idle_arbiter_reaches_the_finality_that_is_required(api, start_daemon
     client.admit("book")
     late = client.stub.GetReceipt(pb.GetReceiptRequest(index=1, finality=pb.FINALITY_ABSOLUTE))
     assert late.finality == pb.FINALITY_ABSOLUTE
-    levels = [client.stub.GetRound(pb.GetRoundRequest(round_id=n)).finality for n in (3, 4)]
+    levels = [client.stub.GetRound(pb.GetRoundRequest(round_id=n)).finality
+              for n in (late.round_id, client.status().round_id)]
     assert levels == [pb.FINALITY_ABSOLUTE, pb.FINALITY_QUORUM]
 
 
@@ -180,7 +181,8 @@ def test_the_ledger_streams_from_any_index_and_hashes_as_documented(client, work
     assert last.merkle_root == tree_hash([
         last.fork_id, last.round_id.to_bytes(8, "big"), last.parent_root,
         last.time_ms.to_bytes(8, "big"), last.entries.to_bytes(8, "big") + last.ledger_root,
-        last.state_root, last.rule_version_hash, last.arbiter_set_hash, last.next_arbiter_set_hash])
+        last.state_root, last.rule_version_hash, last.arbiter_set_hash, last.next_arbiter_set_hash,
+        last.log_position.to_bytes(8, "big") + last.batch_hash])
 
 
 def test_open_streams_get_new_entries_and_end_with_the_daemon(client):

@@ -91,8 +91,22 @@ def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter
         config.write_text(sample.replace(old, new))
         assert cause in refused("--config", config)
     config.write_text(sample)
-    receipt = start_daemon("--config", config).run("admit", "--json", "--receipts", "tool=search")
+    receipt = start_daemon("--config", config).run(
+        "admit", "--key", "net/caller.key", "--json", "--receipts", "tool=search")
     arbiter("verify", "--genesis", "net/genesis.json", "-", stdin=receipt.stdout)
+
+
+@pytest.mark.parametrize("lost", ["db/*.log", "db/*", "arbiter.key.signed"])
+def test_lost_files_never_lead_to_a_second_signature(lost, start_daemon, workplace):
+    daemon = start_daemon(rules=RULES)
+    daemon.run("admit", "tool=count")
+    daemon.stop()
+    for path in (workplace / "arbiter-data").glob(lost):
+        path.unlink()
+    if lost.startswith("db"):
+        assert "does not hold round 1" in refused(*DEV, status=1)
+    else:
+        assert "nothing says what this key has signed" in refused(*DEV)
 
 
 def test_a_failed_write_stops_the_daemon_and_loses_nothing(start_daemon, workplace):
