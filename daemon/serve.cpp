@@ -96,8 +96,9 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
   }
 
   const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
-  server.peers().start({settings.peers, tls, identity.network.fork_id, identity.key},
-                       [&] { rounds.wake(); });
+  server.peers().start(
+      {settings.peers, tls, identity.network.fork_id, identity.key, settings.peer_keys},
+      [&] { rounds.wake(); });
   Status outcome;  // Written on the round thread, and read once that has ended.
   rounds.start(replica, chain,
                {.on_certified = [&] { server.announce_round(); },

@@ -44,15 +44,24 @@ class Section : public codec::FieldReader {
     return folder_ / *value;
   }
 
-  std::vector<host::Address> addresses(std::string_view name) {
+  /// With `keys`, each may be `PUBLIC_KEY@HOST:PORT`.
+  std::vector<host::Address> addresses(std::string_view name,
+                                       std::map<std::string, crypto::PublicKey>* keys = nullptr) {
     std::vector<host::Address> found;
     const codec::List* items = list(name);
     if (items == nullptr) return found;
     if (items->size() > kMaxAddresses) fail(name, fmt::format("the limit is {}", kMaxAddresses));
     for (const codec::Value& item : *items) {
-      const auto address =
-          host::Address::parse(item.text() != nullptr ? *item.text() : codec::to_json(item));
+      std::string text = item.text() != nullptr ? *item.text() : codec::to_json(item);
+      std::optional<crypto::PublicKey> key;
+      if (const size_t at = text.find('@'); keys != nullptr && at != std::string::npos) {
+        key = crypto::PublicKey::from_hex(text.substr(0, at));
+        if (!key) fail(name, "expected a public key of 64 lower-case hex digits before the @");
+        text.erase(0, at + 1);
+      }
+      const auto address = host::Address::parse(text);
       address ? found.push_back(*address) : fail(name, address.error().message);
+      if (address && key) (*keys)[address->text()] = *key;
     }
     return found;
   }
@@ -122,7 +131,7 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.queue_limit =
       fields.integer("queue_limit", 1, kMaxQueueLimit).value_or(kDefaultQueueLimit);
   settings.log_level = fields.text("log_level").value_or(settings.log_level);
-  settings.peers = fields.addresses("peers");
+  settings.peers = fields.addresses("peers", &settings.peer_keys);
   const codec::Value* tls = fields.any("tls");
   const codec::Value* etcd = fields.any("etcd");
   ARBITER_TRY(fields.finish());

@@ -25,7 +25,8 @@ struct Settings {
   size_t queue_limit = kDefaultQueueLimit;
   std::string log_level = "info";
   std::vector<host::Address> peers;
-  std::optional<ServerTls> tls;  ///< For calls to peers too.
+  std::map<std::string, crypto::PublicKey> peer_keys;  ///< By address, where one is given.
+  std::optional<ServerTls> tls;                        ///< For calls to peers too.
   std::optional<EtcdSettings> etcd;
 
   // For one start, and so never in a file.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -23,6 +24,9 @@ class PeerNetwork : public Peers {
     std::optional<host::Tls> tls;          ///< For those calls.
     ForkId fork_id;
     crypto::SigningKey key;
+    /// By address. Without one, whoever answers there can pass our handshake on to a third peer,
+    /// and then stand between us.
+    std::map<std::string, crypto::PublicKey> expected_keys;
   };
 
   /// Adds the peer service, whose calls wait until `start`. Destroy the result after the

@@ -122,6 +122,10 @@ Status Switchboard::on_hello(Link& link) {
     return other->is_accepted() && other->ours().nonce == link.theirs().nonce;
   });
   if (dial->is_ourselves) return invalid("this is our own address");
+  const auto expected = settings_.expected_keys.find(dial->address.text());
+  if (expected != settings_.expected_keys.end() && expected->second != link.theirs().key) {
+    return invalid("it has the key {}, not {}", link.theirs().key.hex(), expected->second.hex());
+  }
   return {};
 }
 

@@ -22,6 +22,17 @@ TEST_F(LinkGuards, TheListenerSignsTheSpecifiedTranscript) {
             proof_of(1, "L", hello, answer).proof());
 }
 
+TEST_F(LinkGuards, SignsNothingForAnotherKeyThanTheOneExpectedAtAnAddress) {
+  const Node wrong(2);
+  const Node right(3);
+  const std::string address = node.address.text();
+  wrong.peers->start({{node.address}, {}, kFork, secret_of(2), {{address, key_of(9)}}}, [] {});
+  right.peers->start({{node.address}, {}, kFork, secret_of(3), {{address, node.key}}}, [] {});
+  EXPECT_TRUE(wrong.first_link_says("not " + key_of(9).hex()));
+  EXPECT_TRUE(become_linked(right, node));
+  EXPECT_FALSE(node.has_link_to(wrong.key));
+}
+
 TEST_F(LinkGuards, RefusesABadHello) {
   std::vector<v1::LinkFrame> frames = {hello_of(2), hello_of(2), frame_of({"early"})};
   frames[0].mutable_hello()->set_version(2);
