@@ -39,7 +39,7 @@ arbiterd_folder(cli/commands USES cli/client cli/documents)
 arbiterd_folder(cli USES cli/commands PROGRAM arbiter PRIVATE CLI11::CLI11)
 
 if(ARBITERD_BENCH)
-  arbiterd_folder(bench/harness USES host PRIVATE PkgConfig::grpc)
+  arbiterd_folder(bench/harness USES host PRIVATE arbiterd_proto)
   arbiterd_folder(bench/workloads USES bench/harness PRIVATE arbiterd_proto arbiterd_etcd_proto)
   arbiterd_folder(bench USES bench/workloads PROGRAM arbiter_bench)
 endif()

@@ -11,6 +11,7 @@ namespace arbiter::bench {
 Result<Report> measure_admit();
 Result<Report> measure_rules();
 Result<Report> measure_memory();
+Result<Report> measure_network();
 
 struct Benchmark {
   std::string_view name;
@@ -22,6 +23,7 @@ inline constexpr std::array kBenchmarks = {
     Benchmark{"admit", "durable admissions with receipts, against etcd's puts", measure_admit},
     Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
     Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
+    Benchmark{"network", "4, 7 and 16 arbiters on one etcd, against etcd's puts", measure_network},
 };
 
 }  // namespace arbiter::bench

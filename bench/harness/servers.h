@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "bench/harness/child_process.h"
 #include "bench/harness/connection.h"
@@ -13,6 +15,7 @@ namespace arbiter::bench {
 struct Server {
   ScratchFolder folder;  ///< First, so that it outlives the process.
   ChildProcess process;
+  std::string address;
   Connection connection;
 
   std::filesystem::path data() const;
@@ -20,6 +23,10 @@ struct Server {
 
 /// The `arbiterd` beside this program, as the one arbiter of a new network with these κ rules.
 Result<Server> start_arbiterd(std::string_view rules);
+
+/// A new network of that many on this etcd, with vouched callers, once all of them follow the log.
+Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,
+                                          const Server& etcd);
 
 /// The `etcd` on the PATH, as a cluster of one.
 Result<Server> start_etcd();

@@ -1,0 +1,84 @@
+#include <future>
+#include <mutex>
+
+#include "bench/benchmarks.h"
+#include "bench/harness/servers.h"
+#include "bench/harness/trials.h"
+#include "bench/workloads/etcd_puts.h"
+#include "bench/workloads/token_quota.h"
+
+namespace arbiter::bench {
+namespace {
+
+constexpr int kTrials = 3;
+constexpr Load kPuts{.messages = 30'000, .in_flight = 256};
+constexpr Load kOneAtATime{.messages = 100, .in_flight = 1};
+constexpr size_t kMessages = 112;        ///< Over all arbiters; 4, 7 and 16 divide it.
+constexpr size_t kMessagesInFlight = 4;  ///< At each.
+constexpr int kRequestsPerMessage = 256;
+constexpr Target kRateTarget{Target::Kind::kRatioAtLeast, 0.4};
+
+/// One stream to each arbiter, all at once.
+Result<Timing> stream_to_all(const std::vector<Server>& network, const Traffic& traffic) {
+  std::mutex mutex;
+  const Traffic shared{traffic.method,
+                       [&] {
+                         const std::lock_guard lock(mutex);
+                         return traffic.next_message();
+                       },
+                       [&](const std::string& reply) {
+                         const std::lock_guard lock(mutex);
+                         return traffic.check_reply(reply);
+                       }};
+  const Clock::time_point start = Clock::now();
+  std::vector<std::future<Result<Timing>>> streams;
+  for (const Server& arbiterd : network) {
+    streams.push_back(std::async(std::launch::async, [&] {
+      return arbiterd.connection.drive_stream(shared,
+                                              {kMessages / network.size(), kMessagesInFlight});
+    }));
+  }
+  for (auto& stream : streams) ARBITER_TRY(stream.get());
+  return Timing{seconds_since(start)};
+}
+
+Status measure_size(size_t arbiters, std::vector<Figure>& figures) {
+  ARBITER_ASSIGN(const Server log, start_etcd());
+  ARBITER_ASSIGN(const std::vector<Server> network,
+                 start_network(TokenQuota::rules(), arbiters, log));
+  ARBITER_ASSIGN(const Server peer, start_etcd());
+  TokenQuota quota;
+  EtcdPuts etcd_puts;
+
+  Trials streamed([&] { return stream_to_all(network, quota.stream(kRequestsPerMessage)); });
+  Trials puts([&] { return peer.connection.drive_calls(etcd_puts.calls(), kPuts); });
+  ARBITER_TRY(Trials::interleave({&streamed, &puts}, kTrials));
+  Trials lone([&] {
+    return network[0].connection.drive_calls(quota.calls(RequestIds::kNone), kOneAtATime);
+  });
+  Trials lone_puts([&] { return peer.connection.drive_calls(etcd_puts.calls(), kOneAtATime); });
+  ARBITER_TRY(Trials::interleave({&lone, &lone_puts}, kTrials));
+  ARBITER_TRY(quota.audit(network[0]));
+  ARBITER_ASSIGN(const int64_t resident, network[0].process.resident_bytes());
+  ARBITER_ASSIGN(const int64_t peer_resident, peer.process.resident_bytes());
+
+  const std::string name = fmt::format("{} arbiters, ", arbiters);
+  figures.push_back({name + "streamed", "/s", kMessages * kRequestsPerMessage / streamed.seconds(),
+                     kPuts.messages / puts.seconds(),
+                     arbiters == 4 ? std::optional(kRateTarget) : std::nullopt});
+  figures.push_back(
+      {name + "one at a time, p50", "ms", lone.latency_ms(50), lone_puts.latency_ms(50)});
+  figures.push_back({name + "memory of one", "MB", static_cast<double>(resident) / 1e6,
+                     static_cast<double>(peer_resident) / 1e6});
+  return {};
+}
+
+}  // namespace
+
+Result<Report> measure_network() {
+  Report report{"arbiterd", "etcd"};
+  for (const size_t arbiters : {4, 7, 16}) ARBITER_TRY(measure_size(arbiters, report.figures));
+  return report;
+}
+
+}  // namespace arbiter::bench
