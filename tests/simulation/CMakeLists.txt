@@ -1,0 +1,38 @@
+# Unlike the other tests, this one spends time in its own code.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(arbiterd_simulation OBJECT ${sources})
+target_link_libraries(arbiterd_simulation PUBLIC arbiterd_daemon_replica arbiterd_warnings)
+target_link_options(arbiterd_simulation INTERFACE
+  LINKER:--wrap=crypto_sign_detached,--wrap=crypto_sign_verify_detached)
+
+add_executable(simulate)
+target_link_libraries(simulate PRIVATE arbiterd_simulation)
+add_test(NAME Simulation.Seeds COMMAND simulate --seeds 1-300 --counts)
+add_test(NAME Simulation.SameSeedSameRun
+  COMMAND ${CMAKE_COMMAND} -DSIMULATE=$<TARGET_FILE:simulate>
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/same_runs.cmake)
+
+# The simulation with a bug in a copy of one production source, which the linker takes in place of
+# the library's. Its test passes only when `check` is violated.
+function(planted_bug name check source find plant)
+  set(copy ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  set(planter ${CMAKE_CURRENT_SOURCE_DIR}/plant_bug.cmake)
+  add_custom_command(OUTPUT ${copy}
+    COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR}/${source} -DCOPY=${copy}
+            "-DFIND=${find}" "-DPLANT=${plant}" -P ${planter}
+    DEPENDS ${PROJECT_SOURCE_DIR}/${source} ${planter}
+    VERBATIM)
+  add_executable(simulate_${name} ${copy})
+  target_link_libraries(simulate_${name} PRIVATE arbiterd_simulation)
+  add_test(NAME Simulation.Finds.${name} COMMAND simulate_${name} --seeds 1-1000 --expect ${check})
+endfunction()
+
+planted_bug(small_quorum two-certificates engine/consensus/arbiter_set.cpp
+  "2 * keys_.size() / 3 + 1" "std::max<size_t>(2 * keys_.size() / 3, 1)")
+planted_bug(early_vote vote-before-write daemon/replica/replica.cpp
+  "chain_.write()" "(send_votes(votes), chain_.write())")
+planted_bug(ignored_mark double-signature daemon/replica/signer.cpp
+  "if (mark_.round_id == 0 ||" "if (true ||")
