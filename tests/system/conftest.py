@@ -8,6 +8,7 @@ import types
 
 import pytest
 
+from cluster import Site
 from programs import BIN, ROOT, Daemon, run_arbiter
 
 
@@ -50,6 +51,20 @@ def start_daemon(workplace):
         daemon.kill()
 
 
+@pytest.fixture
+def site(workplace):
+    """Makes networks, and ends their processes."""
+    site = Site()
+    yield site
+    site.close()
+
+
+@pytest.fixture
+def network(site):
+    """Four voting arbiters and their etcd."""
+    return site.init().start()
+
+
 @pytest.fixture(scope="session")
 def api(tmp_path_factory):
     """The stock Python client, generated from proto/: `api.messages` and `api.connect(daemon)`."""
@@ -63,7 +78,8 @@ def api(tmp_path_factory):
     services = importlib.import_module("arbiter.v1.arbiter_pb2_grpc")
 
     def channel(daemon):
-        return grpc.insecure_channel(daemon.address, options=[("grpc.enable_http_proxy", 0)])
+        return grpc.insecure_channel(daemon.address, options=[
+            ("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 500)])
 
     return types.SimpleNamespace(
         messages=importlib.import_module("arbiter.v1.arbiter_pb2"),
