@@ -54,6 +54,9 @@ void Node::advance() {
   if (!is_up() && world_.now_ms >= down_until_ms) start();
   if (!is_running()) return;
   if (connection_ && connection_->poll()) wake();
+  // The flag is spent once the process has had a log.
+  if (connection_ && connection_->state().kind == daemon::LogState::Kind::kFollowing)
+    starts_log_ = false;
   if (network_.has_mail(number_)) wake();
   if (world_.now_ms >= next_tick_ms_) {
     next_tick_ms_ = world_.now_ms + daemon::kTickMs;
