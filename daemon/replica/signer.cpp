@@ -28,14 +28,13 @@ std::vector<consensus::SignedBallot> Signer::sign_new_rounds() {
 
   for (const ledger::Header& header : chain_.uncertified()) {
     if (header.round_id <= std::max(signed_id_, mark_.floor)) continue;
-    if (!chain_.succession().arbiters_of(header.round_id).contains(key_.public_key())) continue;
+    if (!is_arbiter_of(header.round_id)) continue;
     const consensus::Ballot ballot = header.ballot();
     votes.push_back({ballot, cast_vote(key_, ballot)});
   }
   signed_id_ = tip.round_id;
   // A vote may be in a stored certificate and not yet under the mark, if a crash came between.
-  const bool is_arbiter = chain_.succession().arbiters_of(tip.round_id).contains(key_.public_key());
-  if (is_arbiter && tip.round_id > mark_.round_id) {
+  if (is_arbiter_of(tip.round_id) && tip.round_id > mark_.round_id) {
     mark_ = {tip.fork_id, tip.round_id, tip.merkle_root(), mark_.floor};
   }
   return votes;

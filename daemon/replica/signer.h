@@ -28,12 +28,16 @@ class Signer {
   /// The chain does not reach the mark, or has left the branch that it is on.
   bool abstains() const { return !holds_mark_; }
   const consensus::SigningMark& mark() const { return mark_; }
+  /// For a round that is not certified.
   bool has_voted_for(uint64_t round_id) const {
-    return round_id > mark_.floor && round_id <= signed_id_;
+    return round_id > mark_.floor && round_id <= signed_id_ && is_arbiter_of(round_id);
   }
 
  private:
   void look_for_mark();
+  bool is_arbiter_of(uint64_t round_id) const {
+    return chain_.succession().arbiters_of(round_id).contains(key_.public_key());
+  }
 
   const storage::Chain& chain_;
   const crypto::SigningKey& key_;
