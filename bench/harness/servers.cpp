@@ -90,7 +90,9 @@ Result<Server> start_arbiterd(std::string_view rules) {
 
 Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,
                                           const Server& etcd) {
-  ledger::Genesis genesis{.time_ms = host::wall_time_ms(), .rules = std::string(rules)};
+  ledger::Genesis genesis;
+  genesis.time_ms = host::wall_time_ms();
+  genesis.rules = rules;
   std::vector<ScratchFolder> folders;
   std::vector<HeldPort> ports;
   std::vector<std::string> addresses;
