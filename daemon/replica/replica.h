@@ -59,6 +59,10 @@ class Replica {
   /// Storage has failed. All that waited, and all that comes later, gets an error.
   const std::optional<Error>& failure() const { return failure_; }
   Role role() const;
+  /// Of a round that is not yet certified.
+  bool has_voted_for(uint64_t round_id) const {
+    return !failure_ && signer_.has_voted_for(round_id);
+  }
   /// As of the last tick.
   const std::shared_ptr<const ReplicaStatus>& status() const { return status_; }
 

@@ -48,7 +48,16 @@ void get_round(const Call<v1::GetRoundRequest>& call, Reply<v1::Round> reply) {
     to_message(round, level, found);
     return found;
   };
-  call.backend.read<v1::Round>(work, std::move(reply));
+  call.backend.read<v1::Round>(work, [&call, reply = std::move(reply)](Result<v1::Round> found) {
+    if (!found || found->finality() != v1::FINALITY_PENDING) return reply(std::move(found));
+    // Our own vote is stored only within a certificate.
+    call.backend.ask_replica<v1::Round>(
+        [round = *std::move(found)](Replica& replica, Now, const Reply<v1::Round>& done) mutable {
+          if (replica.has_voted_for(round.round_id())) round.set_finality(v1::FINALITY_SOFT);
+          done(std::move(round));
+        },
+        reply);
+  });
 }
 
 void get_arbiters(const Call<v1::GetArbitersRequest>& call, Reply<v1::Arbiters> reply) {
