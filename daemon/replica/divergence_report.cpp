@@ -1,5 +1,6 @@
 #include "daemon/replica/divergence_report.h"
 
+#include "daemon/replica/rewound_tables.h"
 #include "daemon/replica/round_server.h"
 
 namespace arbiter::daemon {
@@ -60,15 +61,8 @@ std::vector<state::Item> DivergenceReport::reads_before(const ledger::Header& pa
                                                         const ledger::LogRecord& record) const {
   const storage::History::Reading reading = history_.read();
   state::Layer earlier(reading.state);
-  for (uint64_t id = reading.head->header().round_id; id > parent.round_id; --id) {
-    state::Diff undo;
-    for (ledger::Change& change :
-         history_.rounds().changes(id).value_or(std::vector<ledger::Change>())) {
-      undo[change.key] =
-          change.before.empty() ? std::nullopt : std::optional(std::move(change.before));
-    }
-    earlier.apply(std::move(undo));
-  }
+  if (auto undo = undo_rounds(history_.rounds(), reading.head->header().round_id, parent.round_id))
+    earlier.apply(*std::move(undo));
   return ledger::reads_of(history_.network(), parent, earlier, record);
 }
 

@@ -50,7 +50,7 @@ class Replica {
   void follow_entry(storage::RoundPtr round, uint64_t index, Submission asked);
   /// Makes a round first, if time alone has changed the value since the last one.
   void prove(std::string expression, Now now, int64_t deadline_ms, Reply<ledger::StateProof> reply);
-  /// Gives tables whose saved state is that of a recent round, once it is certified.
+  /// Gives tables whose saved state is that of the last certified round, or of one that soon is.
   void freeze(int64_t deadline_ms, Reply<std::shared_ptr<const storage::Tables>> reply);
   /// Refuses new work, and gives what was taken until then to finish.
   void drain(int64_t deadline_ms);

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "daemon/replica/replica.h"
+#include "daemon/replica/rewound_tables.h"
 
 namespace arbiter::daemon {
 
@@ -58,8 +59,16 @@ void Replica::prove_at_tip(const std::string& expression, int64_t deadline_ms,
 }
 
 void Replica::freeze(int64_t deadline_ms, Reply<std::shared_ptr<const storage::Tables>> reply) {
-  attempt([&] { chain_.checkpoint(); });
+  const uint64_t certified_id = chain_.certified().header.round_id;
+  std::optional<state::Diff> undo;
+  attempt([&] {
+    chain_.checkpoint();
+    undo = undo_rounds(chain_.history().rounds(), chain_.tip().round_id, certified_id);
+  });
   if (failure_) return reply(*failure_);
+  // The tip's certificate may need the vote of the very arbiter that asks.
+  if (undo && certified_id > 0)
+    return reply(rewind_tables(chain_.freeze(), certified_id, *std::move(undo)));
   if (chain_.tip().round_id == 0)
     return reply(error(ErrorCode::kNotFound, "there is no round to take a snapshot of"));
   await_tip(deadline_ms,
