@@ -1,5 +1,5 @@
-#include <future>
 #include <mutex>
+#include <thread>
 
 #include "bench/benchmarks.h"
 #include "bench/harness/servers.h"
@@ -31,14 +31,18 @@ Result<Timing> stream_to_all(const std::vector<Server>& network, const Traffic& 
                          return traffic.check_reply(reply);
                        }};
   const Clock::time_point start = Clock::now();
-  std::vector<std::future<Result<Timing>>> streams;
-  for (const Server& arbiterd : network) {
-    streams.push_back(std::async(std::launch::async, [&] {
-      return arbiterd.connection.drive_stream(shared,
-                                              {kMessages / network.size(), kMessagesInFlight});
-    }));
+  std::vector<Result<Timing>> streams(network.size());
+  std::vector<std::thread> drivers;
+  for (size_t i = 0; i < network.size(); ++i) {
+    drivers.emplace_back([&, i] {
+      streams[i] = network[i].connection.drive_stream(
+          shared, {kMessages / network.size(), kMessagesInFlight});
+    });
   }
-  for (auto& stream : streams) ARBITER_TRY(stream.get());
+  for (std::thread& driver : drivers) driver.join();
+  for (const Result<Timing>& stream : streams) {
+    if (!stream) return stream.error();
+  }
   return Timing{seconds_since(start)};
 }
 
