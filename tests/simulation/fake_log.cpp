@@ -124,7 +124,8 @@ void LogConnection::release(const ledger::LogCursor& through) {
 }
 
 void LogConnection::found(const ledger::LogCursor& base, std::vector<ledger::LogRecord> tail) {
-  if (log_.exists_ || is_cut_off() || world_.random.percent(log_.weather_.loss_percent)) return;
+  if (!may_found_ || log_.exists_ || is_cut_off()) return;
+  if (world_.random.percent(log_.weather_.loss_percent)) return;
   world_.trace("node {} founds a log after {}, with {} records", node_, base.position, tail.size());
   if (base.position > 0 || !tail.empty()) world_.count("log founded again");
   log_.exists_ = true;

@@ -70,7 +70,8 @@ class FakeLog {
 /// One process's view of the log, with the states of the etcd sequencer.
 class LogConnection final : public daemon::Sequencer {
  public:
-  LogConnection(FakeLog& log, size_t node) : log_(log), world_(log.world_), node_(node) {}
+  LogConnection(FakeLog& log, size_t node, bool may_found)
+      : log_(log), world_(log.world_), node_(node), may_found_(may_found) {}
 
   /// Brings the state up to date. True when a record is ready.
   bool poll();
@@ -91,6 +92,7 @@ class LogConnection final : public daemon::Sequencer {
   FakeLog& log_;
   World& world_;
   size_t node_;
+  bool may_found_;
   Kind kind_ = Kind::kConnecting;
   ledger::LogCursor cursor_;
   uint64_t generation_ = 0;

@@ -32,7 +32,8 @@ void Node::start() {
   if (scenario_.has_embedded_log) {
     if (may_vote) log = &embedded_log_;
   } else if (may_vote || world_.random.percent(50)) {
-    log = &connection_.emplace(log_, number_);
+    // A liar does not help by founding a log.
+    log = &connection_.emplace(log_, number_, is_honest());
   }
   replica_ = std::make_unique<daemon::Replica>(
       daemon::Replica::Ports{

@@ -75,7 +75,7 @@ void Operators::cure_nodes() {
     int& looks = looks_while_ill_[node->number()];
     looks = has_diverged || is_stranded(*node) ? looks + 1 : 0;
     if (has_diverged && looks > kLooksBeforeDrasticCure && can_spare_folder(*node)) {
-      // A snapshot waits for a quorum, which may need this very node.
+      // There is no snapshot until some honest node has a certificate.
       world_.trace("node {} gets no snapshot, and is wiped", node->number());
       world_.count("diverged node cured");
       node->replace_folder({});
