@@ -4,6 +4,8 @@ namespace arbiter::daemon {
 namespace {
 
 constexpr int64_t kRetryMs = 200;
+/// How long we leave the founding to peers that say they are ahead. They may be lying.
+constexpr int64_t kDeferToPeersMs = 10'000;
 
 }  // namespace
 
@@ -19,6 +21,7 @@ void LogFollower::tend(bool can_vote, Now now) {
   LogState state = log_.state();
   if (state.kind == Kind::kFollowing) {
     may_found_again_ = false;
+    deferring_since_ms_.reset();
     const ledger::LogCursor& held = chain_.certified().header.input;
     if (std::exchange(released_position_, held.position) != held.position) log_.release(held);
   } else if (state.kind == Kind::kConnecting) {
@@ -27,7 +30,7 @@ void LogFollower::tend(bool can_vote, Now now) {
     if (now.steady_ms - tried_ms_ < kRetryMs) return;
     tried_ms_ = now.steady_ms;
     if (state.kind == Kind::kMissing) {
-      if (const Status tried = found(can_vote); !tried)
+      if (const Status tried = found(can_vote, now); !tried)
         state.detail += "; " + tried.error().message;
     }
     log_.follow(chain_.tip().input);
@@ -35,7 +38,7 @@ void LogFollower::tend(bool can_vote, Now now) {
   state_ = std::move(state);
 }
 
-Status LogFollower::found(bool can_vote) {
+Status LogFollower::found(bool can_vote, Now now) {
   const uint64_t tip_id = chain_.tip().round_id;
   if (!can_vote) return invalid("only an arbiter that votes can start one");
   if (tip_id > 0 && !may_found_again_) {
@@ -45,17 +48,25 @@ Status LogFollower::found(bool can_vote) {
   // Whoever has run a round that the new log lacks could never follow it.
   const consensus::ArbiterSet& arbiters = chain_.succession().arbiters_of(tip_id + 1);
   size_t heard = 1;
+  std::optional<Error> deferral;
   for (const auto& [key, peer] : table_.peers()) {
     if (!arbiters.contains(key) || peer.beat.diverged) continue;
-    if (peer.beat.head.round_id > tip_id) {
-      return invalid("{} has round {}, so it is for that arbiter to start one", key.hex(),
-                     peer.beat.head.round_id);
+    if (peer.beat.head.round_id <= tip_id) {
+      ++heard;
+    } else {
+      deferral = invalid("{} has round {}, so it is for that arbiter to start one", key.hex(),
+                         peer.beat.head.round_id);
     }
-    ++heard;
   }
+  // When a quorum is no further than we are, no later round can have been certified.
   if (heard < arbiters.quorum()) {
-    return invalid("starting one takes {} arbiters in touch, and there are {}", arbiters.quorum(),
-                   heard);
+    deferring_since_ms_.reset();
+    return deferral.value_or(invalid("starting one takes {} arbiters in touch, and there are {}",
+                                     arbiters.quorum(), heard));
+  }
+  if (deferral) {
+    if (!deferring_since_ms_) deferring_since_ms_ = now.steady_ms;
+    if (now.steady_ms - *deferring_since_ms_ < kDeferToPeersMs) return *deferral;
   }
   std::vector<ledger::LogRecord> tail;
   for (const ledger::Header& header : chain_.uncertified())

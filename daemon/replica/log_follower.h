@@ -23,7 +23,7 @@ class LogFollower {
   const LogState& state() const { return state_; }
 
  private:
-  Status found(bool can_vote);
+  Status found(bool can_vote, Now now);
 
   const storage::Chain& chain_;
   const PeerTable& table_;
@@ -31,6 +31,7 @@ class LogFollower {
   bool may_found_again_;
   LogState state_;
   int64_t tried_ms_ = kNever;
+  std::optional<int64_t> deferring_since_ms_;
   uint64_t released_position_ = 0;
 };
 
