@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from programs import PATIENCE_S, ROOT
+from programs import BIN, PATIENCE_S, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -46,6 +46,14 @@ def test_the_demo():
                            text=True, timeout=PATIENCE_S).stdout
     for expected in "agents may not read secrets", "ReadWorkspace", "arbiterd --dev --rules":
         assert expected in shown
+
+
+def test_a_benchmark_prints_its_ratio():
+    """Whether it meets its target depends on the machine's load, so either verdict will do."""
+    done = subprocess.run([BIN / "arbiter_bench", "rules"], capture_output=True, text=True,
+                          timeout=PATIENCE_S)
+    verdict = re.search(r" \d+\.\d+x +<= 2x +(met|MISSED)", done.stdout)[1]
+    assert done.returncode == {"met": 0, "MISSED": 3}[verdict]
 
 
 def test_each_dev_command_shown_exists():
