@@ -7,6 +7,8 @@ Signer::Signer(const storage::Chain& chain, const crypto::SigningKey& key,
     : chain_(chain), key_(key), mark_(mark), saved_(mark), save_(std::move(save)) {
   ARBITER_INVARIANT(mark.round_id == 0 || mark.fork_id == chain.network().fork_id);
   look_for_mark();
+  // A vote may be in a stored certificate and not yet under the mark, if a crash came between.
+  if (holds_mark_) raise_mark_to_tip();
 }
 
 void Signer::look_for_mark() {
@@ -33,11 +35,15 @@ std::vector<consensus::SignedBallot> Signer::sign_new_rounds() {
     votes.push_back({ballot, cast_vote(key_, ballot)});
   }
   signed_id_ = tip.round_id;
-  // A vote may be in a stored certificate and not yet under the mark, if a crash came between.
+  raise_mark_to_tip();
+  return votes;
+}
+
+void Signer::raise_mark_to_tip() {
+  const ledger::Header& tip = chain_.tip();
   if (is_arbiter_of(tip.round_id) && tip.round_id > mark_.round_id) {
     mark_ = {tip.fork_id, tip.round_id, tip.merkle_root(), mark_.floor};
   }
-  return votes;
 }
 
 void Signer::save_mark() {

@@ -35,6 +35,7 @@ class Signer {
 
  private:
   void look_for_mark();
+  void raise_mark_to_tip();
   bool is_arbiter_of(uint64_t round_id) const {
     return chain_.succession().arbiters_of(round_id).contains(key_.public_key());
   }

@@ -15,6 +15,12 @@ add_test(NAME Simulation.SameSeedSameRun
   COMMAND ${CMAKE_COMMAND} -DSIMULATE=$<TARGET_FILE:simulate>
           -P ${CMAKE_CURRENT_SOURCE_DIR}/same_runs.cmake)
 
+add_executable(simulation_scenarios_test scenarios/signer_test.cpp fake_disk.cpp)
+target_link_libraries(simulation_scenarios_test
+  PRIVATE arbiterd_daemon_replica arbiterd_test_support)
+target_compile_options(simulation_scenarios_test PRIVATE -O0)
+gtest_discover_tests(simulation_scenarios_test DISCOVERY_MODE PRE_TEST)
+
 # The simulation with a bug in a copy of one production source, which the linker takes in place of
 # the library's. Its test passes only when `check` is violated.
 function(planted_bug name check source find plant)
@@ -36,3 +42,7 @@ planted_bug(early_vote vote-before-write daemon/replica/replica.cpp
   "chain_.write()" "(send_votes(votes), chain_.write())")
 planted_bug(ignored_mark double-signature daemon/replica/signer.cpp
   "if (mark_.round_id == 0 ||" "if (true ||")
+planted_bug(late_snapshot progress daemon/replica/replica_callers.cpp
+  "if (undo && certified_id > 0)" "if (false)")
+planted_bug(blocked_founding progress daemon/replica/log_follower.cpp
+  "< kDeferToPeersMs" "< 1000 * kDeferToPeersMs")
