@@ -131,6 +131,12 @@ void Clients::on_reply(Call& call, const Results& results) {
         cause.code == ErrorCode::kInvalid) {
       world_.fail("answer", "node {} refused a good request: {}", node.number(), cause.message);
     }
+    if (cause.code == ErrorCode::kNotFound) {
+      if (node.chain().history().first().round_id == 0)
+        world_.fail("lost", "node {} lacks part of its history: {}", node.number(), cause.message);
+      // It is recorded, and when every arbiter has joined since, none can say how.
+      if (!has_arbiter_with_whole_history()) return;
+    }
     const bool is_only_try = !job.has_ids && !scenario_.has_signed_callers();
     if (is_only_try && cause.message.starts_with("the request is not recorded")) {
       world_.count("answer: not recorded");
@@ -144,6 +150,14 @@ void Clients::on_reply(Call& call, const Results& results) {
   // Now and then a good reply is lost on its way.
   if (has_failed || (world_.now_ms < scenario_.faults_end_ms && world_.random.percent(10)))
     retry(job);
+}
+
+bool Clients::has_arbiter_with_whole_history() const {
+  const consensus::ArbiterSet arbiters = set_of(ledger_.roster().arbiters);
+  const std::vector<Node*> honest = honest_nodes(nodes_);
+  return std::any_of(honest.begin(), honest.end(), [&](const Node* node) {
+    return arbiters.contains(node->key()) && node->chain().history().first().round_id == 0;
+  });
 }
 
 void Clients::check_lag(const Call& call, const daemon::Answer& answer) {

@@ -54,6 +54,7 @@ class Clients {
   void send(Job job, Node& node);
   void retry(Job job);
   void on_reply(Call& call, const std::vector<Result<daemon::Answer>>& results);
+  bool has_arbiter_with_whole_history() const;
   void check_lag(const Call& call, const daemon::Answer& answer);
   void sweep_calls();
   void read(Node& node);

@@ -73,9 +73,10 @@ bool print_counts(const Counts& totals, const Counts& runs) {
   bool is_complete = true;
   fmt::print("{:>10} {:>7}\n", "times", "seeds");
   for (size_t i = 0; i < totals.size(); ++i) {
+    const bool is_missed = totals[i] == 0 && i < kDemandedOccurrences;
     fmt::print("{:10} {:7}  {}{}\n", totals[i], runs[i], kOccurrences[i],
-               totals[i] == 0 ? "  NEVER OCCURRED" : "");
-    is_complete &= totals[i] > 0;
+               is_missed ? "  NEVER OCCURRED" : "");
+    is_complete &= !is_missed;
   }
   return is_complete;
 }

@@ -72,7 +72,11 @@ inline constexpr auto kOccurrences = std::to_array<std::string_view>({
     "end: progress after a split",
     "end: progress while liars lie",
     "end: split for good",
+    "end: last certificates lost",
 });
+
+/// The last of them is too rare to be demanded of a few hundred seeds.
+inline constexpr size_t kDemandedOccurrences = kOccurrences.size() - 1;
 
 using Counts = std::array<uint64_t, kOccurrences.size()>;
 

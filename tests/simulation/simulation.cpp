@@ -80,10 +80,14 @@ class Simulation {
         return;
       }
       if (std::exchange(last_standing, standing()) != last_standing) moved_ms = world_.now_ms;
-      const bool is_split =
-          log_.may_have_split_votes() && !strongest_branch(nodes_, ledger_).has_quorum;
-      if (is_split && (world_.now_ms - moved_ms >= kSplitAfterMs || calm_ms >= kRecoveryMs))
-        return world_.count("end: split for good");
+      // Wiped folders can take the only certificates of rounds that the log has trimmed.
+      const bool lost_certificates = last_certificate(nodes_) < ledger_.head().round_id;
+      const bool is_split = (log_.may_have_split_votes() || lost_certificates) &&
+                            !strongest_branch(nodes_, ledger_).has_quorum;
+      if (is_split && (world_.now_ms - moved_ms >= kSplitAfterMs || calm_ms >= kRecoveryMs)) {
+        if (log_.may_have_split_votes()) return world_.count("end: split for good");
+        return world_.count("end: last certificates lost");
+      }
       if (calm_ms >= kRecoveryMs) world_.fail("progress", "the network is stuck:{}", describe());
     }
   }
