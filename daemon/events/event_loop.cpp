@@ -18,7 +18,9 @@ void EventLoop::run_posted() {
     const std::lock_guard lock(mutex_);
     tasks.swap(posted_);
   }
-  for (Task& task : tasks) std::exchange(task, nullptr)();
+  for (Task& task : tasks) {
+    if (!quitting_) std::exchange(task, nullptr)();
+  }
 }
 
 void EventLoop::run() {
@@ -26,7 +28,8 @@ void EventLoop::run() {
   bool ok = false;
   while (queue_->Next(&tag, &ok)) {
     const std::unique_ptr<Handler> handler(static_cast<Handler*>(tag));
-    (*handler)(ok);
+    // A call can outlive its server's shutdown, and gRPC aborts if it then starts an operation.
+    if (!quitting_) (*handler)(ok);
   }
 }
 
