@@ -203,8 +203,8 @@ class Node(Server):
 
     def stop(self):
         """Sends SIGTERM, and checks that the end is clean."""
-        assert super().stop() == 0 and "stopped at round" in self.log(), self.log()[-2000:]
-        self.process = None
+        status, self.process = super().stop(), None
+        assert status == 0 and "stopped at round" in self.log(), (status, self.log()[-500:])
 
     def restart(self, *flags):
         self.stop()

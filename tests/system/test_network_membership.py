@@ -196,7 +196,7 @@ def test_the_cluster_script_starts_answers_stops_and_resumes(site):
         with cluster_script("--dir", "net", *flags):
             receipts += network.add_through_each()
         for i in range(4):
-            assert "stopped at round" in Path(f"net/node{i}.log").read_text()
+            assert "stopped at round" in Path(f"net/node{i}.log").read_text().splitlines()[-1]
         for offset in offsets:
             socket.create_server(("127.0.0.1", port + offset)).close()
     assert [receipt["index"] for receipt in receipts] == list(range(8))
