@@ -48,7 +48,7 @@ struct Write {
 using Writes = std::vector<Write>;
 
 inline void add_writes(Table table, state::Diff diff, Writes& writes) {
-  for (auto& [key, value] : diff) writes.push_back({table, key, std::move(value)});
+  for (auto& change : diff) writes.push_back({table, change.first, std::move(change.second)});
 }
 
 /// Thread-safe. Every method may throw Failure.
