@@ -48,7 +48,7 @@ void Replica::prove_at_tip(const std::string& expression, int64_t deadline_ms,
   await_tip(deadline_ms, [&history = chain_.history(), proof = *std::move(proof),
                           reply = std::move(reply)](const Status& certified) mutable {
     reply(storage::guarded([&]() -> Result<ledger::StateProof> {
-      ARBITER_TRY(certified);
+      if (!certified) return certified.error();
       ARBITER_ASSIGN(proof.round, history.signed_header(proof.round.header.round_id));
       const auto progress = history.progress();
       const auto handovers = handovers_before(*progress->handovers, proof.round.header.round_id);
