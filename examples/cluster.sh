@@ -101,8 +101,16 @@ stop_all() {
   set +e
   stop "${nodes[@]}"
   stop etcd
+  local name clean=true
+  for name in "${nodes[@]}"; do
+    [[ -z ${pids[$name]:-} ]] || wait "${pids[$name]}" || {
+      echo "cluster: $name ended with status $?" >&2
+      clean=false
+    }
+  done
   wait
   [[ -z $temporary ]] || rm -rf "$temporary"
+  $clean || exit 1
 }
 
 fail_with_log() {
