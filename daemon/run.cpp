@@ -37,8 +37,9 @@ Result<host::MarkFile> open_mark(const Identity& identity) {
   Result<host::MarkFile> file = host::MarkFile::open(identity.key_path);
   if (!file && file.error().code == ErrorCode::kNotFound) {
     return invalid(
-        "{} is missing, so nothing says what this key has signed. Restore it, or have the network "
-        "approve a new key from `arbiter keygen --arbiter`.",
+        "{} is missing, so nothing says what this key has signed. A caller's key has none, and "
+        "cannot run an arbiter. Restore it, or have the network approve a new key from `arbiter "
+        "keygen --arbiter`.",
         host::display_name(host::MarkFile::path_for(identity.key_path)));
   }
   if (file && file->mark().round_id > 0 && file->mark().fork_id != identity.network.fork_id) {

@@ -61,7 +61,7 @@ void announce(const Settings& settings, const storage::History& history,
   log_info(fmt::format("{} at round {}, with {} entries; a quorum is {} of {}",
                        name_of(status.role), head.round_id, head.ledger_size, status.quorum,
                        status.arbiters));
-  if (!status.detail.empty()) log_warning(status.detail);
+  if (status.role != Role::kVoting && !status.detail.empty()) log_warning(status.detail);
   log_info("listening on " + server.address().text());
 }
 

@@ -8,10 +8,11 @@ namespace {
 
 Status check_network(const ledger::Header& first, const ledger::Network& network) {
   if (first.fork_id != network.fork_id) {
-    return error(ErrorCode::kConflict,
-                 "it holds the network {}, but the genesis is of the network {}; a genesis cannot "
-                 "be edited once it is in use",
-                 first.fork_id.hex(), network.fork_id.hex());
+    return error(
+        ErrorCode::kConflict,
+        "it holds the network {}, but the genesis is of the network {}; a genesis cannot "
+        "be edited once it is in use. If the data is of a wrong genesis, remove the data folder",
+        first.fork_id.hex(), network.fork_id.hex());
   }
   if (first.rule_version != network.ruleset->version()) {
     return error(

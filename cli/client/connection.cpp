@@ -103,7 +103,8 @@ Error explain_no_connection(const std::string& address, const std::optional<host
   if (cause.empty() || says("Failed to connect to remote host") || says("DNS resolution") ||
       says("unreachable")) {
     return error(ErrorCode::kUnavailable,
-                 "no daemon answers at {}; start one with `arbiterd --dev`, or name another with "
+                 "no daemon answers at {}; start it (`arbiterd --dev` makes a new one), or name "
+                 "another with "
                  "--addr or ARBITER_ADDR",
                  address);
   }
@@ -171,7 +172,7 @@ Error Connection::failure(const grpc::Status& status) const {
       return error(ErrorCode::kUnavailable,
                    "the server at {} lacks this call; is it arbiterd, of this version?", address);
     default:
-      return error(ErrorCode::kUnavailable, "the daemon at {} failed or went away: {}", address,
+      return error(ErrorCode::kUnavailable, "the daemon at {} is unavailable: {}", address,
                    status.error_message());
   }
 }

@@ -93,11 +93,13 @@ Status admit_one(const Client& client, const ledger::Request& request,
   if (failure.code == ErrorCode::kDenied && !settings.signer) {
     failure.message += fmt::format("\n{}", kHowToSign);
   }
-  if (failure.code == ErrorCode::kUnavailable || failure.code == ErrorCode::kTimedOut) {
+  const bool is_in_doubt = failure.message.find("the request is not recorded") == std::string::npos;
+  if (is_in_doubt &&
+      (failure.code == ErrorCode::kUnavailable || failure.code == ErrorCode::kTimedOut)) {
     failure.message +=
         request.id.empty()
-            ? "\nThe request may be recorded, now or later: look in `arbiter ledger` before "
-              "you send it again. With --id, a request is safe to send again."
+            ? "\nThe request may be recorded, now or when there is a quorum, so sending it again "
+              "may apply it twice. With --id, a request is safe to send again."
             : "\nThe request has an id, so it is safe to send again, and `arbiter receipt --caller "
               "CALLER --id ID` gives its outcome once there is one.";
   }

@@ -3,6 +3,7 @@
 #include "cli/output/console.h"
 #include "cli/output/json_lines.h"
 #include "cli/output/readable.h"
+#include "engine/codec/json.h"
 
 namespace arbiter::cli {
 namespace {
@@ -11,6 +12,19 @@ struct LedgerOptions {
   uint64_t from_index = 0;
   bool follow = false;
 };
+
+/// Whoever looks for a request that timed out must not take its absence as final.
+void note_uncertified_rounds(const Client& client) {
+  const Result<Record> status = client.status();
+  if (!status) return;
+  codec::Map fields;
+  for (const auto& [name, value] : *status) fields.set(name, value);
+  const codec::Value& certified = *fields.find("certified_round_id");
+  if (*fields.find("round_id") == certified) return;
+  print_note(
+      fmt::format("the rounds after {} are not certified yet, and their entries are not listed",
+                  codec::to_json(certified)));
+}
 
 Result<ExitStatus> list_ledger(const LedgerOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
@@ -21,6 +35,7 @@ Result<ExitStatus> list_ledger(const LedgerOptions& options, const GlobalOptions
     return flush_output();
   };
   ARBITER_TRY(client.read_ledger(options.from_index, options.follow, print_entries));
+  note_uncertified_rounds(client);
   return ExitStatus::kDone;
 }
 

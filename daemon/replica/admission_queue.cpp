@@ -31,7 +31,7 @@ Status AdmissionQueue::push(Submission& submission) {
   }
 
   const std::lock_guard lock(mutex_);
-  if (refusal_) return *refusal_;
+  if (refusal_) return refusal_->at("the request is not recorded");
   if (size_ >= limit_ || size_bytes_ >= kMaxQueuedBytes) {
     return error(ErrorCode::kExhausted,
                  "the queue is full, with {} requests of {} bytes (the limits are {} and {}); "

@@ -40,13 +40,21 @@ void LogFollower::tend(bool can_vote, Now now) {
 
 Status LogFollower::found(bool can_vote, Now now) {
   const uint64_t tip_id = chain_.tip().round_id;
+  const consensus::ArbiterSet& arbiters = chain_.succession().arbiters_of(tip_id + 1);
+  size_t following = 0;
+  for (const auto& [key, peer] : table_.peers())
+    following += arbiters.contains(key) && peer.beat.follows_log ? 1 : 0;
+  // More than could be lying. A second log would only split us from them.
+  if (following > arbiters.keys().size() - arbiters.quorum()) {
+    return invalid(
+        "other arbiters are following one, so compare our etcd endpoints and prefix with theirs");
+  }
   if (!can_vote) return invalid("only an arbiter that votes can start one");
   if (tip_id > 0 && !may_found_again_) {
     return invalid(
         "to go on with a new one, restart the arbiter that has the latest round with --start-log");
   }
   // Whoever has run a round that the new log lacks could never follow it.
-  const consensus::ArbiterSet& arbiters = chain_.succession().arbiters_of(tip_id + 1);
   size_t heard = 1;
   std::optional<Error> deferral;
   for (const auto& [key, peer] : table_.peers()) {

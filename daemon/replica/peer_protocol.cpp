@@ -24,15 +24,16 @@ size_t read_count(CborReader& in, size_t most) {
 }
 
 void write(CborWriter& out, const Heartbeat& beat) {
-  write_ballot(out.array(5), beat.head);
+  write_ballot(out.array(6), beat.head);
   out.unsigned_integer(beat.certified_id).unsigned_integer(beat.first_id).boolean(beat.diverged);
   ledger::write_clock_reading(out, beat.clock);
+  out.boolean(beat.follows_log);
 }
 
 void read(CborReader& in, Heartbeat& beat) {
-  in.array_of(5);
-  beat = {read_ballot(in), in.unsigned_integer(), in.unsigned_integer(), in.boolean(),
-          ledger::read_clock_reading(in)};
+  in.array_of(6);
+  beat = {read_ballot(in), in.unsigned_integer(),          in.unsigned_integer(),
+          in.boolean(),    ledger::read_clock_reading(in), in.boolean()};
 }
 
 void write(CborWriter& out, const Votes& message) {

@@ -20,6 +20,7 @@ struct Heartbeat {
   uint64_t first_id = 0;  ///< It holds the batches after this round.
   bool diverged = false;
   consensus::ClockReading clock;
+  bool follows_log = false;
 };
 
 /// The sender's own, or others' that differ from its result.

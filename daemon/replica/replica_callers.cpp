@@ -172,6 +172,19 @@ void Replica::update_status() {
         "its key has signed up to round {}, which this data folder does not hold; it votes again "
         "once it has caught up",
         signer_.mark().round_id);
+  } else if (status.role == Role::kVoting) {
+    const size_t in_touch =
+        1 + std::count_if(status.peers.begin(), status.peers.end(), [](const PeerStatus& peer) {
+          return peer.is_arbiter && peer.link.connected;
+        });
+    if (in_touch < status.quorum) {
+      status.detail =
+          fmt::format("there is no quorum: {} of the {} arbiters that it takes are in touch",
+                      in_touch, status.quorum);
+    } else if (status.log && status.log->kind != LogState::Kind::kFollowing) {
+      status.detail =
+          "it is not following the log, so it cannot order requests or vote on new rounds";
+    }
   }
   status_ = std::make_shared<ReplicaStatus>(std::move(status));
 }

@@ -19,6 +19,7 @@ void add_what_it_says(const storage::Chain& chain, const PeerTable& table, PeerS
   const Heartbeat& beat = heard->second.beat;
   status.round_id = beat.head.round_id;
   status.certified_id = beat.certified_id;
+  if (status.is_arbiter && !beat.follows_log) status.link.detail = "it is not following the log";
   if (beat.diverged) status.link.detail = "it has diverged";
   const std::optional<ledger::Header> ours = chain.header(beat.head.round_id);
   if (beat.head.rule_version != ours.value_or(chain.tip()).rule_version) {

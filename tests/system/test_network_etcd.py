@@ -95,6 +95,31 @@ def test_a_wiped_etcd_is_detected_and_a_new_log_goes_on(network):
     go_on_with_a_new_log(network, entries=4)
 
 
+def test_a_wrong_prefix_shows_to_all_and_founds_no_second_log(network):
+    network.add_through_each()
+    stray, other = network.nodes[:2]
+    stray.configure(network.genesis, network.nodes, network.etcd.members, "/other/")
+    stray.restart("--start-log")
+    status = eventually(stray.status, lambda s: "compare our etcd" in s["log_detail"])
+    assert "not following the log" in status["detail"]
+    eventually(other.status, lambda s: "it is not following the log" in [
+        peer["detail"] for peer in s["peers"] if peer["public_key"] == stray.public_key])
+    message = network.admit(stray, "--timeout", 2, "tool=add", "n=9", status=3).stderr
+    assert "not recorded" in message and "may be recorded" not in message
+    assert network.etcd.count("/other/") == 0
+
+
+def test_the_ledger_says_when_entries_wait_for_a_quorum(network):
+    network.add_through_each()
+    wait_until_level(network.nodes)
+    stop_all(network.nodes[2:])
+    first = network.nodes[0]
+    network.admit(first, "--finality", "SOFT", "tool=add", "n=1")
+    listed = first.run("ledger", "--json")
+    assert listed.stdout.count("\n") == 4 and "not certified yet" in listed.stderr
+    eventually(first.status, lambda status: "there is no quorum" in status["detail"])
+
+
 def test_a_restored_etcd_is_detected_and_a_new_log_goes_on(network):
     network.add_through_each()
     backup = network.etcd.back_up("backup")
