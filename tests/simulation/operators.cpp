@@ -17,11 +17,12 @@ constexpr int kLooksBeforeDrasticCure = 4;
 }  // namespace
 
 Operators::Operators(World& world, const Scenario& scenario, Nodes& nodes, FakeLog& log,
-                     LedgerChecker& ledger, Clients& clients)
+                     const VoteChecker& votes, LedgerChecker& ledger, Clients& clients)
     : world_(world),
       scenario_(scenario),
       nodes_(nodes),
       log_(log),
+      votes_(votes),
       ledger_(ledger),
       clients_(clients),
       change_ms_(world.random.between(0, scenario.faults_end_ms - 1000)),
@@ -50,7 +51,9 @@ void Operators::approve_change() {
 
 bool Operators::can_spare_folder(const Node& node) const {
   const std::vector<Node*> honest = honest_nodes(nodes_);
+  const std::optional<consensus::Ballot>& last = votes_.last_certifiable();
   return std::any_of(honest.begin(), honest.end(), [&](const Node* other) {
+    if (last && !other->holds(last->round_id, last->merkle_root)) return false;
     return other != &node && other->chain().history().first().round_id == 0 &&
            ledger_.is_held_by(*other) &&
            (other->replica().role() == Role::kVoting ||

@@ -10,13 +10,13 @@ namespace arbiter::simulation {
 class Operators {
  public:
   Operators(World& world, const Scenario& scenario, Nodes& nodes, FakeLog& log,
-            LedgerChecker& ledger, Clients& clients);
+            const VoteChecker& votes, LedgerChecker& ledger, Clients& clients);
 
   void advance();
   /// Asks some other node for a snapshot, which later replaces this one's folder.
   void rejoin(Node& node);
-  /// Whether another honest node could give it back all that is certified. No protocol survives
-  /// the loss of the last copy.
+  /// Whether another honest node could give it back all that is certified, if only in a liar's
+  /// hands. No protocol survives the loss of the last copy.
   bool can_spare_folder(const Node& node) const;
 
  private:
@@ -35,6 +35,7 @@ class Operators {
   const Scenario& scenario_;
   Nodes& nodes_;
   FakeLog& log_;
+  const VoteChecker& votes_;
   LedgerChecker& ledger_;
   Clients& clients_;
   int64_t change_ms_;

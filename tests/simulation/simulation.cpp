@@ -143,7 +143,7 @@ class Simulation {
   LedgerChecker ledger_{world_, scenario_, nodes_, votes_};
   AnswerChecker answers_{world_, scenario_, ledger_, votes_};
   Clients clients_{world_, scenario_, nodes_, ledger_, answers_};
-  Operators operators_{world_, scenario_, nodes_, log_, ledger_, clients_};
+  Operators operators_{world_, scenario_, nodes_, log_, votes_, ledger_, clients_};
   std::optional<uint64_t> goal_id_;
 };
 

@@ -64,6 +64,7 @@ void VoteChecker::see_own_vote(const Node& voter, const consensus::Ballot& ballo
                 poll.certifiable->merkle_root.hex(), ballot.merkle_root.hex());
   }
   poll.certifiable = ballot;
+  if (!last_certifiable_ || round_id > last_certifiable_->round_id) last_certifiable_ = ballot;
 }
 
 }  // namespace arbiter::simulation

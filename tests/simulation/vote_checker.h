@@ -18,6 +18,8 @@ class VoteChecker {
   void see_certificate(const Node& holder, const ledger::SignedHeader& round);
 
   bool has_voted(const Node& node, const consensus::Ballot& ballot) const;
+  /// The latest result for which a certificate exists, or could be made by the liars.
+  const std::optional<consensus::Ballot>& last_certifiable() const { return last_certifiable_; }
 
  private:
   struct Poll {
@@ -30,6 +32,7 @@ class VoteChecker {
   World& world_;
   const Scenario& scenario_;
   std::map<uint64_t, Poll> polls_;
+  std::optional<consensus::Ballot> last_certifiable_;
 };
 
 }  // namespace arbiter::simulation
