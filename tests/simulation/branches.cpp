@@ -11,9 +11,15 @@ uint64_t last_certificate(Nodes& nodes) {
 }
 
 Branch strongest_branch(Nodes& nodes, const LedgerChecker& ledger) {
-  const consensus::ArbiterSet arbiters = set_of(ledger.roster().arbiters);
   const uint64_t certified_id = last_certificate(nodes);
   std::vector<Node*> members = honest_nodes(nodes);
+  const auto holder = std::find_if(members.begin(), members.end(), [&](const Node* node) {
+    return node->certified_id() == certified_id;
+  });
+  if (holder == members.end()) return {};
+  // If the certificates of a handover are lost, it is for the old arbiters to make them again.
+  const consensus::ArbiterSet& arbiters =
+      (*holder)->chain().succession().arbiters_of(certified_id + 1);
   std::erase_if(members, [&](const Node* node) { return !arbiters.contains(node->key()); });
 
   Branch best;
