@@ -86,7 +86,7 @@ Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
                      pinned_size);
     }
     checkpoint.links[size] = crypto::consistency_proof(size, pinned_size, subtree);
-    ARBITER_TRY(found);
+    if (!found) return found.error();
   }
   return checkpoint;
 }
