@@ -15,6 +15,8 @@ foreach(file IN LISTS files)
       if(NOT folder IN_LIST reach AND NOT line MATCHES "\\.pb\\.h\"")
         message(SEND_ERROR "${file}: ${FOLDER} may not depend on ${folder}")
       endif()
+    elseif(file MATCHES "^engine/echolua/.*/script_[a-z_]*\\.cpp$" AND line MATCHES "<cmath>")
+      # Lua scripts have doubles. Nothing that they compute is hashed.
     elseif(FOLDER MATCHES "^engine/" AND line MATCHES "<(${impure})>")
       message(SEND_ERROR "${file}: the engine is deterministic and may not use <${CMAKE_MATCH_1}>")
     endif()
