@@ -21,6 +21,7 @@ inline constexpr int32_t kMaxRegisters = 255;
 inline constexpr size_t kMaxCaptures = 255;
 /// In the whole module.
 inline constexpr size_t kMaxInstructions = size_t{1} << 19;
+inline constexpr size_t kMaxConstants = size_t{1} << 19;
 
 using Nil = std::monostate;
 /// A string is any bytes.

@@ -168,4 +168,10 @@ constexpr const Operation& operation(Op op) {
   return kOperations[static_cast<size_t>(op)];
 }
 
+constexpr size_t operand_count(Op op) {
+  size_t count = 0;
+  for (const Operand operand : operation(op).operands) count += operand != Operand::kNone;
+  return count;
+}
+
 }  // namespace arbiter::echolua::elc

@@ -40,7 +40,14 @@ struct SourceMap {
   bool operator==(const SourceMap&) const = default;
 };
 
-/// DAG-CBOR, with its version and the hash of the `.elc` file that it describes.
+/// Fails unless the map has no functions, or has the functions and instructions of `module`.
+Status check_source_map(const SourceMap& map, const Module& module);
+
+/// DAG-CBOR, with its version and the hash of the `.elc` file that it describes. Names are byte
+/// strings.
+///
+///     file     = ["elc-map", version, fold_root, source_name, [function...]]
+///     function = [name, line, [line...], [[instruction, operand, text]...]]
 std::string encode_source_map(const SourceMap& map, const crypto::Hash& fold_root);
 /// Fails unless it describes this module.
 Result<SourceMap> decode_source_map(std::string_view bytes, const Module& module,
