@@ -12,6 +12,8 @@ namespace arbiter::echolua::elc {
 namespace {
 
 constexpr int32_t kNoJoin = -1;
+/// A far target costs a miss in the cache. Each jump takes at least this many bytes of the file.
+constexpr uint64_t kStepsOfJump = 3;
 
 /// What holds on every path seen so far to a function's start, or to a jump's target.
 struct Join {
@@ -76,7 +78,7 @@ class TypeCheck {
     deferred_ = start.deferred;
     for (;; ++place_) {
       const Instruction& instruction = (*code_)[place_];
-      ++steps_;
+      steps_ += has_target(instruction.op) ? kStepsOfJump : 1;
       read_operands(instruction);
       apply(instruction);
       const Flow flow = operation(instruction.op).flow;
