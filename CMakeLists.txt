@@ -20,6 +20,9 @@ arbiterd_folder(engine/echolua/numbers USES engine/diagnostics PRIVATE Boost::he
 arbiterd_folder(engine/echolua/elc USES engine/echolua/numbers engine/crypto)
 arbiterd_folder(engine/echolua/compiler USES engine/echolua/elc)
 arbiterd_folder(engine/echolua/vm USES engine/echolua/elc)
+# GCC would otherwise merge the handlers' jumps into one, and pair up the halves of a value.
+set_source_files_properties(engine/echolua/vm/interpreter.cpp PROPERTIES COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping;-fno-tree-slp-vectorize>")
 arbiterd_folder(engine/echolua/library USES engine/echolua/vm engine/echolua/compiler)
 arbiterd_folder(engine/echolua USES engine/echolua/library)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc)

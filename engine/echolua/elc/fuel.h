@@ -29,6 +29,16 @@ constexpr uint64_t of_bytes(uint64_t count) {
   return count / 16;
 }
 
+/// Looking at each byte, as for each text that enters or leaves a fold's state.
+constexpr uint64_t of_scanning(uint64_t bytes) {
+  return bytes / 4;
+}
+
+/// Further, if that text is not printable ASCII or has `"` or `\`.
+constexpr uint64_t of_normalising(uint64_t bytes) {
+  return 8 * bytes;
+}
+
 constexpr uint64_t of_new_string(uint64_t bytes) {
   return 4 + of_bytes(bytes);
 }
@@ -41,6 +51,11 @@ constexpr uint64_t of_values(uint64_t count) {
 /// Writing a number as text.
 constexpr uint64_t of_number_text(numbers::Number number) {
   return number.kind == numbers::Kind::kInteger ? 4 : 32;
+}
+
+/// Reading text as a number.
+constexpr uint64_t of_parsing(uint64_t bytes) {
+  return 4 + 2 * bytes;
 }
 
 constexpr uint64_t of_entering(const Function& function) {

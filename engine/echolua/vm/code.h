@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/echolua/elc/source_map.h"
-#include "engine/echolua/vm/value.h"
+#include "engine/echolua/vm/objects.h"
 
 /// What the loader makes of ELC. None of it is a format: only results and fuel are fixed.
 namespace arbiter::echolua::vm {
@@ -12,9 +12,9 @@ namespace arbiter::echolua::vm {
 struct Machine;
 
 // clang-format off
-/// The interpreter's handlers. All but `slow` are common cases worth a handler of their own.
+/// The interpreter's handlers. `general` calls a SlowPath; the rest are for common cases.
 #define ARBITER_ECHOLUA_HANDLERS(X)                                                               \
-  X(slow) X(move) X(load_constant) X(get_upvalue) X(get_cell) X(set_cell) X(get_upcell)           \
+  X(general) X(move) X(load_constant) X(get_upvalue) X(get_cell) X(set_cell) X(get_upcell)           \
   X(set_upcell) X(new_table) X(get) X(get_item) X(get_field) X(get_global) X(method) X(set)       \
   X(set_to_constant) X(set_field) X(add) X(add_integer) X(subtract) X(subtract_integer)           \
   X(multiply) X(multiply_integer) X(divide) X(floor_divide) X(floor_divide_integer) X(modulo)     \

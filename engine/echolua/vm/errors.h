@@ -33,4 +33,7 @@ inline constexpr uint32_t kNoOperand = ~uint32_t{0};
 [[noreturn]] void fail_on_operand(Machine& machine, uint32_t operand, std::string_view message,
                                   std::string_view rest = "");
 
+/// For a `defer` of a value that has no `__close`.
+[[noreturn]] void fail_to_defer(Machine& machine);
+
 }  // namespace arbiter::echolua::vm

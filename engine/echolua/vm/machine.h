@@ -118,6 +118,8 @@ struct Machine {
   std::array<String*, kEventNames.size()> event_keys{};
   std::vector<Value> pinned;
   Journal journal;
+  /// Where `..` builds its result.
+  std::string scratch;
 
   size_t boundaries = 0;  ///< In all threads.
   Value error;            ///< The one that is being raised.

@@ -5,11 +5,9 @@
 #include <optional>
 #include <span>
 
-#include "engine/echolua/vm/objects.h"
+#include "engine/echolua/vm/heap.h"
 
 namespace arbiter::echolua::vm {
-
-class Heap;
 
 /// A key outside the list part, with its value, which is never nil.
 struct Field {
@@ -62,7 +60,17 @@ struct Table : Object {
   uint32_t note = 0;
 
   /// With room for that many, in one block if they are few.
-  static Table& make(Heap& heap, size_t items, size_t field_room);
+  static Table& make(Heap& heap, size_t items, size_t field_room) {
+    if (items + field_room > kUnindexedFields || (items != 0 && field_room != 0)) {
+      return make_with_parts(heap, items, field_room);
+    }
+    auto& table = heap.make<Table>(Tag::kTable, items * sizeof(Value) + field_room * sizeof(Field));
+    if (items != 0) table.list = reinterpret_cast<Value*>(&table + 1);
+    if (field_room != 0) table.fields = reinterpret_cast<Field*>(&table + 1);
+    table.list_capacity = static_cast<uint32_t>(items);
+    table.field_capacity = static_cast<uint32_t>(field_room);
+    return table;
+  }
 
   Field* find(Value key) const {
     if (field_capacity > kUnindexedFields) return find_indexed(key);
@@ -106,14 +114,38 @@ struct Table : Object {
 
   /// Gives back room that is far beyond its needs.
   void trim(Heap& heap);
-  void release_parts(Heap& heap);
+  void release_parts(Heap& heap) {
+    if (list != nullptr && !is_own(list)) resize_list(heap, list_size = 0);
+    if (fields != nullptr && !is_own(fields)) resize_fields(heap, field_count = 0);
+  }
 
  private:
-  struct Index;
+  static constexpr uint32_t kNoField = ~uint32_t{0};
 
-  Index& index() const;
-  uint32_t& bucket_of(Value key) const;
-  Field* find_indexed(Value key) const;
+  /// It follows the fields, and is followed by a bucket for each.
+  struct Index {
+    uint64_t multiplier;
+    uint64_t shift;
+  };
+
+  static Table& make_with_parts(Heap& heap, size_t items, size_t field_room);
+  static size_t bytes_of_fields(size_t capacity);
+
+  uint32_t& bucket_of(Value key) const {
+    auto* const index = reinterpret_cast<Index*>(fields + field_capacity);
+    // Strings are interned, so an address does for a hash, and saves reading the string.
+    const uint64_t spread = key.bits * index->multiplier;
+    const uint64_t hash = (spread ^ (spread >> 32)) * index->multiplier;
+    return reinterpret_cast<uint32_t*>(index + 1)[hash >> index->shift];
+  }
+
+  Field* find_indexed(Value key) const {
+    for (uint32_t at = bucket_of(key); at != kNoField; at = fields[at].next_in_bucket) {
+      if (fields[at].has_key(key)) return fields + at;
+    }
+    return nullptr;
+  }
+
   int64_t find_border();
   bool is_own(const void* part) const { return part == this + 1; }
   void resize_list(Heap& heap, size_t capacity);
