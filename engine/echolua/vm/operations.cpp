@@ -127,7 +127,12 @@ Value call(Machine& machine, Value function, std::span<const Value> arguments) {
   base[0] = function;
   std::copy(arguments.begin(), arguments.end(), base + 1);
   push_frame(machine, {sequel.before(), base, base, 0, FrameKind::kBoundary, 0});
-  start_call(machine, base, arguments.size(), base, 1);
+  try {
+    start_call(machine, base, arguments.size(), base, 1);
+  } catch (const Raised&) {
+    // A native function runs at once, so its error comes before `execute` can remove the boundary.
+    if (!unwind(machine)) throw;
+  }
   execute(machine);
   thread.top = thread.frame->base - 1;
   --thread.frame;
