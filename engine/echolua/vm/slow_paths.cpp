@@ -108,8 +108,9 @@ void finish_concat(Machine& machine, const Instruction&) {
 }
 
 Number loop_number(Machine& machine, Value value, std::string_view part) {
-  if (!value.is_number()) fail(machine, "'for' {} must be a number", part);
-  return value.number();
+  const std::optional<Number> number = to_number(machine, value);
+  if (!number) fail(machine, "'for' {} must be a number", part);
+  return *number;
 }
 
 bool is_past(Number variable, Number limit, bool rises) {
@@ -258,6 +259,11 @@ void for_prepare(Machine& machine, const Instruction& instruction) {
   Number step = loop_number(machine, loop[2], "step");
   if (std::is_eq(numbers::compare(step, Number::integer(0))))
     raise_message(machine, "'for' step is zero");
+  // In a script a string makes it a loop of floats, whatever it spells. A fold has only values.
+  if (machine.profile == Profile::kFold) {
+    loop[0] = start;
+    loop[2] = step;
+  }
   const bool counts = loop[0].is_integer() && loop[2].is_integer();
   if (!counts && machine.profile == Profile::kScript) {
     for (Number* part : {&start, &limit, &step}) *part = as_float(*part);
