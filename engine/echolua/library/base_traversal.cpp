@@ -27,7 +27,7 @@ Returned pairs(Call& call) {
   call.machine.charge(elc::fuel::kMetamethod);
   const size_t place = call.push(handler);
   call.push(object);
-  return call.give_call(place);
+  return call.give_three_of_call(place);
 }
 
 }  // namespace

@@ -17,6 +17,20 @@ void finish_waiting(Machine& machine, const Instruction&) {
   deliver(machine, thread.top - returned.count, returned.count);
 }
 
+void give_three(Machine& machine, const Instruction&) {
+  constexpr size_t kCount = 3;
+  Thread& thread = *machine.thread;
+  Value* const first = reserve(machine, thread.frame->base + thread.frame->extra, kCount);
+  for (Value* absent = thread.top; absent < first + kCount; ++absent) *absent = Value();
+  deliver(machine, first, kCount);
+}
+
+Returned go_on_with(Frame& frame, const Sequel& sequel, size_t extra) {
+  frame.pc = sequel.before();
+  frame.extra = static_cast<uint32_t>(extra);
+  return {Returned::kNotYet};
+}
+
 }  // namespace
 
 Value Call::any(size_t place) const {
@@ -65,9 +79,12 @@ void Call::refuse_type(size_t place, std::string_view expected) const {
 
 Returned Call::give_call(size_t place) {
   static const Sequel sequel{call_pushed, give_pushed};
-  thread_.frame->pc = sequel.before();
-  thread_.frame->extra = static_cast<uint32_t>(place);
-  return {Returned::kNotYet};
+  return go_on_with(*thread_.frame, sequel, place);
+}
+
+Returned Call::give_three_of_call(size_t place) {
+  static const Sequel sequel{call_pushed, give_three};
+  return go_on_with(*thread_.frame, sequel, place);
 }
 
 Returned Call::wait_for_host(NativeFunction then) {
@@ -76,9 +93,7 @@ Returned Call::wait_for_host(NativeFunction then) {
     fail(machine, "attempt to yield across a C-call boundary (to '{}')", self().name);
   }
   machine.after_wait = then;
-  thread_.frame->pc = sequel.before();
-  thread_.frame->extra = static_cast<uint32_t>(count_);
-  return {Returned::kNotYet};
+  return go_on_with(*thread_.frame, sequel, count_);
 }
 
 void add_functions(Machine& machine, Table& table, std::span<const NamedFunction> functions) {

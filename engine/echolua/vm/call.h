@@ -83,6 +83,8 @@ class Call {
   static Returned give_last(size_t count) { return {static_cast<int32_t>(count)}; }
   /// Calls the function in that slot with all after it, and gives its results. It may yield.
   Returned give_call(size_t place);
+  /// The same, but it gives exactly three results, as `pairs` must.
+  Returned give_three_of_call(size_t place);
   /// Ends the run for now. When the host resumes it, `then` finishes this call, with the same
   /// arguments. Fails inside a function that C++ code is waiting for.
   Returned wait_for_host(NativeFunction then);
