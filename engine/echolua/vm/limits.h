@@ -14,8 +14,9 @@ inline constexpr size_t kMaxCallDepth = 200'000;
 inline constexpr size_t kMaxNesting = 190;
 /// Steps along `__index`, `__newindex` or `__call`.
 inline constexpr size_t kMaxChain = 2000;
-/// In one list of arguments or results.
-inline constexpr size_t kMaxValues = 1'000'000;
+/// In one list of arguments or results. As in stock Lua it is a little under a million, which there
+/// is the size of the whole stack.
+inline constexpr size_t kMaxValues = 999'900;
 inline constexpr size_t kMaxStringBytes = size_t{1} << 30;
 
 }  // namespace arbiter::echolua::vm
