@@ -134,7 +134,7 @@ void Scopes::aim_goto(Statement& jump) {
 void Scopes::aim_break(Statement& jump) {
   const auto& loops = functions_.back().loops;
   if (loops.empty()) {
-    report_.error(jump.span, fmt::format("break outside a loop at line {}", jump.line),
+    report_.error(jump.span, fmt::format("break outside loop at line {}", jump.line),
                   "to leave a function, write `return`");
   } else {
     jump.destination = loops.back();
