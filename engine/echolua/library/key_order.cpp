@@ -96,6 +96,14 @@ uint64_t lead_of(Value key, size_t skipped_bytes) {
 }
 
 void sort_positions(const vm::Table& table, std::vector<uint32_t>& positions) {
+  constexpr size_t kFewestToDigest = 6;
+  const auto is_earlier = [&table](uint32_t a, uint32_t b) {
+    const std::weak_ordering order = compare_any(table.key_at(a), table.key_at(b));
+    return std::is_eq(order) ? a < b : std::is_lt(order);
+  };
+  if (positions.size() < kFewestToDigest)
+    return std::sort(positions.begin(), positions.end(), is_earlier);
+
   const size_t skipped_bytes = shared_start_bytes(table);
   std::vector<Digest> digests;
   digests.reserve(positions.size());
@@ -103,11 +111,9 @@ void sort_positions(const vm::Table& table, std::vector<uint32_t>& positions) {
     const Value key = table.key_at(position);
     digests.push_back({lead_of(key, skipped_bytes), position, rank_of(key)});
   }
-  std::sort(digests.begin(), digests.end(), [&table](const Digest& a, const Digest& b) {
+  std::sort(digests.begin(), digests.end(), [&](const Digest& a, const Digest& b) {
     if (a.rank != b.rank) return a.rank < b.rank;
-    if (a.lead != b.lead) return a.lead < b.lead;
-    const auto order = compare_any(table.key_at(a.position), table.key_at(b.position));
-    return std::is_eq(order) ? a.position < b.position : std::is_lt(order);
+    return a.lead != b.lead ? a.lead < b.lead : is_earlier(a.position, b.position);
   });
   std::ranges::transform(digests, positions.begin(), &Digest::position);
 }
@@ -168,7 +174,7 @@ void prepare_to_order(vm::Machine& machine, const vm::Table& table, uint64_t wan
 
 std::vector<uint32_t> positions_in_key_order(vm::Machine& machine, const vm::Table& table) {
   const size_t count = table.key_count();
-  machine.charge(count * table_fuel::kRead);
+  machine.charge(count * table_fuel::kVisit);
   const bool needs_sorting = !is_list(machine, table);
   if (needs_sorting) prepare_to_order(machine, table, count);
   machine.heap.require_room(count * (sizeof(uint32_t) + (needs_sorting ? sizeof(Digest) : 0)));

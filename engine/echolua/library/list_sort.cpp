@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "engine/echolua/library/key_order.h"
 #include "engine/echolua/library/lists.h"
 
 namespace arbiter::echolua::library {
@@ -60,6 +61,7 @@ bool sort_by_default(vm::Machine& machine, Value* items, size_t count, Less less
   return merge_sort(items, count, [&machine, less](Value left, Value right) {
     machine.charge(table_fuel::kComparison);
     if (left.is_integer() && right.is_integer()) return left.integer() < right.integer();
+    if (left.is_string() && right.is_string()) return is_before(machine, left, right);
     return less(machine, left, right);
   });
 }

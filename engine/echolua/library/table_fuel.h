@@ -19,7 +19,7 @@ inline constexpr uint64_t kSortedItem = 2;
 inline constexpr uint64_t kComparison = 2;
 /// Calling a function that a program gave, beside what that function costs.
 inline constexpr uint64_t kCallback = 6;
-/// Each key that an iterator gives or skips, and each row of an aggregate.
+/// Each key that is listed in order, given or skipped by an iterator, or aggregated.
 inline constexpr uint64_t kVisit = 4;
 
 /// Putting keys in order, or choosing the first `wanted` of them. It must not count comparisons,
@@ -37,7 +37,7 @@ constexpr uint64_t of_json_parsing(uint64_t bytes) {
 /// Each function of `set` and `counter`.
 inline constexpr uint64_t kMergeable = 24;
 /// Each member or replica that is merged or listed.
-inline constexpr uint64_t kTally = 12;
+inline constexpr uint64_t kTally = 16;
 
 /// `fmod` and `sqrt`; and in a script, a transcendental.
 inline constexpr uint64_t kHardArithmetic = 16;

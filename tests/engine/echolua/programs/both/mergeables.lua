@@ -1,0 +1,42 @@
+local encode = json.encode_canonical
+local function reloaded(value) return json.decode_strict(encode(value)) end
+
+local tags = reloaded(set.new())
+assert(set.size(tags) == 0 and #set.members(tags) == 0)
+assert(set.add(tags, 1) and set.add(tags, "1") and set.add(tags, -20) and not set.add(tags, 1.0))
+assert(set.add(tags, "gone") and set.remove(tags, "gone") and not set.remove(tags, "never"))
+tags = reloaded(tags)
+assert(encode(tags) == '{"integers":{"-20":1,"1":1},"size":3,"strings":{"1":1,"gone":2}}')
+assert(encode(set.members(tags)) == '[-20,1,"1"]')
+assert(set.has(tags, -20) and not set.has(tags, "-20") and not set.has(tags, "gone"))
+assert(encode(set.members(set.new({ "b", 10, 9, "b", "a" }))) == '[9,10,"a","b"]')
+
+-- A removal wins over the addition that it saw, and loses to one that saw it.
+local before = set.new({ "x" })
+local removed = reloaded(before)
+set.remove(removed, "x")
+local restored = reloaded(removed)
+set.add(restored, "x")
+assert(not set.has(set.merge(before, removed), "x") and set.has(set.merge(removed, restored), "x"))
+
+fails("a member must be a string or an integer, got a fraction", set.add, tags, 1.5)
+fails("the members must be a list", set.new, { x = true })
+fails("set expected, got nil", set.size, nil)
+fails("this table is not a set", set.add, counter.new(), 1)
+fails("this table is not a set", set.members, { integers = { ["01"] = 1 }, strings = {} })
+fails("#2 to 'merge'", set.merge, tags, { integers = {}, strings = { a = "1" } })
+
+local votes = reloaded(counter.new())
+counter.add(votes, "a")
+counter.add(votes, "b", 5)
+counter.add(votes, "a", -2)
+counter.add(votes, "c", 0)
+assert(encode(votes) == '{"down":{"a":2},"up":{"a":1,"b":5}}' and counter.value(votes) == 4)
+fails("name of a replica expected", counter.add, votes, 1)
+fails("overflow", counter.add, votes, "b", math.maxinteger)
+fails("overflow", counter.add, votes, "c", math.mininteger)
+counter.add(votes, "c", math.maxinteger)
+fails("overflow", counter.value, votes)
+counter.add(votes, "c", -math.maxinteger)
+assert(counter.value(votes) == 4)
+fails("this table is not a counter", counter.value, tags)
