@@ -43,14 +43,15 @@ arbiterd_folder(daemon USES daemon/rpc daemon/etcd PROGRAM arbiterd
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli/output USES cli/input)
 arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
-arbiterd_folder(cli/documents USES cli/output)
+arbiterd_folder(cli/documents USES cli/output engine/echolua)
 arbiterd_folder(cli/commands USES cli/client cli/documents)
 arbiterd_folder(cli USES cli/commands PROGRAM arbiter PRIVATE CLI11::CLI11)
 
 if(ARBITERD_BENCH)
   arbiterd_folder(bench/harness USES host PRIVATE arbiterd_proto)
   arbiterd_folder(bench/workloads USES bench/harness PRIVATE arbiterd_proto arbiterd_etcd_proto)
-  arbiterd_folder(bench USES bench/workloads PROGRAM arbiter_bench)
+  arbiterd_folder(bench USES bench/workloads engine/echolua PROGRAM arbiter_bench)
+  target_compile_definitions(arbiterd_bench PRIVATE ARBITERD_ROOT="${PROJECT_SOURCE_DIR}")
 endif()
 
 if(ARBITERD_TESTS)

@@ -12,6 +12,8 @@ Result<Report> measure_admit();
 Result<Report> measure_rules();
 Result<Report> measure_memory();
 Result<Report> measure_network();
+Result<Report> measure_lua();
+Result<Report> measure_lua_growth();
 
 struct Benchmark {
   std::string_view name;
@@ -24,6 +26,10 @@ inline constexpr std::array kBenchmarks = {
     Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
     Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
     Benchmark{"network", "4, 7 and 16 arbiters on one etcd, against etcd's puts", measure_network},
+    Benchmark{"lua", "eight programs in the fold profile, against stock Lua and LuaJIT",
+              measure_lua},
+    Benchmark{"growth", "deeper calls and longer folds, against shallow and short",
+              measure_lua_growth},
 };
 
 }  // namespace arbiter::bench

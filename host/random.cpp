@@ -11,4 +11,10 @@ void fill_random(std::span<uint8_t> bytes) {
   randombytes_buf(bytes.data(), bytes.size());
 }
 
+uint64_t random_number() {
+  uint64_t number = 0;
+  fill_random({reinterpret_cast<uint8_t*>(&number), sizeof number});
+  return number;
+}
+
 }  // namespace arbiter::host

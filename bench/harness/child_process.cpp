@@ -39,7 +39,8 @@ constexpr std::string_view kLoopback = "127.0.0.1:";
 
 Result<ChildProcess> ChildProcess::start(std::vector<std::string> command,
                                          const std::filesystem::path& log) {
-  const host::Descriptor output(::open(log.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+  const host::Descriptor output(
+      ::open(log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600));
   if (!output) return host::system_error(log, "create");
   std::vector<char*> arguments;
   for (std::string& word : command) arguments.push_back(word.data());
@@ -79,6 +80,15 @@ Result<std::string> ChildProcess::await_address(std::string_view announcement) c
     }
     std::this_thread::sleep_for(kLogPollInterval);
   }
+}
+
+Result<std::string> ChildProcess::finish() {
+  int status = 0;
+  while (::waitpid(pid_, &status, 0) < 0) ARBITER_TRY(check_interruption());
+  pid_ = 0;
+  ARBITER_ASSIGN(std::string output, host::read_file(log_, kMaxLogBytes));
+  if (status != 0) return invalid("{} failed:\n{}", program_, output);
+  return output;
 }
 
 Result<int64_t> ChildProcess::resident_bytes() const {

@@ -31,6 +31,9 @@ class ChildProcess {
 
   Result<int64_t> resident_bytes() const;
 
+  /// Waits for it to end, and gives its output. Fails unless its status is 0.
+  Result<std::string> finish();
+
  private:
   ChildProcess(pid_t pid, std::string program, std::filesystem::path log)
       : pid_(pid), program_(std::move(program)), log_(std::move(log)) {}

@@ -21,10 +21,6 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kDataFolder = "data";
 
-fs::path programs_folder() {
-  return fs::read_symlink("/proc/self/exe").parent_path();
-}
-
 Result<ScratchFolder> create_server_folder() {
   return ScratchFolder::create_in(programs_folder().parent_path());
 }
@@ -73,6 +69,10 @@ Status await_log(const Server& arbiterd) {
 }
 
 }  // namespace
+
+fs::path programs_folder() {
+  return fs::read_symlink("/proc/self/exe").parent_path();
+}
 
 fs::path Server::data() const {
   return folder.path() / kDataFolder;

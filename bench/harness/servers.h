@@ -11,6 +11,9 @@
 
 namespace arbiter::bench {
 
+/// Where this program is, and so the ones that it measures.
+std::filesystem::path programs_folder();
+
 /// A server on a free loopback port, with default settings and empty data in the build folder.
 struct Server {
   ScratchFolder folder;  ///< First, so that it outlives the process.

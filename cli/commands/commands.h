@@ -14,6 +14,9 @@ Command receipt_command();
 Command ledger_command();
 Command verify_command();
 Command rules_command();
+Command lua_command();
+/// A subcommand of `fold`.
+Command fold_run_command();
 Command init_command();
 Command genesis_command();
 Command keygen_command();

@@ -37,14 +37,20 @@ Status read_part(const std::string& key, codec::Value& value, LocatedRequest& lo
 
 }  // namespace
 
+Result<LocatedRequest> request_from(codec::Map& object) {
+  LocatedRequest located;
+  for (const codec::Map::Field& field : object) {
+    ARBITER_TRY(read_part(field.first, *object.find(field.first), located));
+  }
+  return located;
+}
+
 Status read_json_requests(std::string_view text, const RequestVisitor& visit) {
   return read_json_objects(text, [&](codec::Map& object, size_t line) -> Status {
-    LocatedRequest located{.line = line};
-    for (const codec::Map::Field& field : object) {
-      const Status read = read_part(field.first, *object.find(field.first), located);
-      if (!read) return at_line(read.error(), line);
-    }
-    return visit(located);
+    Result<LocatedRequest> located = request_from(object);
+    if (!located) return at_line(located.error(), line);
+    located->line = line;
+    return visit(*located);
   });
 }
 

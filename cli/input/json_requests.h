@@ -7,7 +7,10 @@
 
 namespace arbiter::cli::input {
 
-/// One request an object. A part that is null is absent.
+/// It takes the event out of `object`. A part that is null is absent.
+Result<LocatedRequest> request_from(codec::Map& object);
+
+/// One request an object.
 Status read_json_requests(std::string_view text, const RequestVisitor& visit);
 
 /// A caller, tool or id: a string, or an integer's decimal text. `what` is for the error.

@@ -40,6 +40,8 @@ struct FoldHost {
   std::function<void(std::string_view)> trace;
   /// Names the path in a state that is refused, which takes time in proportion to the state.
   bool explains_states = true;
+  /// Collects at every chance, which is slow: for testing the VM.
+  bool collects_always = false;
 };
 
 /// A ledger entry as `step` sees it. An empty `rule` or `reason` arrives as nil.

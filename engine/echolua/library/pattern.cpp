@@ -8,6 +8,8 @@
 namespace arbiter::echolua::library {
 namespace {
 
+constexpr size_t kShortPatternBytes = 64;
+
 /// What `%` means before each ASCII byte: a class, its complement, or the byte itself.
 constexpr auto kEscapes = [] {
   std::array<ByteSet, 128> sets{};
@@ -178,6 +180,8 @@ inline void Pattern::compile_item() {
 
 Pattern::Pattern(vm::Machine& machine, std::string_view text) : steps_(machine.heap), rest_(text) {
   machine.charge(string_fuel::kPatternByte * text.size());
+  // A short pattern mostly fits without the heap. A long one should go to it only once.
+  if (text.size() > kShortPatternBytes) steps_.reserve(text.size() + 1);
   while (!rest_.empty()) compile_item();
   if (fault_ == nullptr) add(Action::kAccept);
 }

@@ -19,7 +19,9 @@ class ScratchArray {
   explicit ScratchArray(vm::Heap& heap) : heap_(heap) {}
   ScratchArray(const ScratchArray&) = delete;
   ScratchArray& operator=(const ScratchArray&) = delete;
-  ~ScratchArray() { release(); }
+  ~ScratchArray() {
+    if (is_on_heap()) heap_.resize_part(items_, capacity_ * sizeof(T), 0);
+  }
 
   /// Adds that many, for the caller to set, and gives the first.
   T* extend(size_t count) {
@@ -29,22 +31,28 @@ class ScratchArray {
     return items_ + size_ - count;
   }
 
+  void reserve(size_t count) {
+    if (count > capacity_) grow(count);
+  }
+
   T* data() const { return items_; }
   size_t size() const { return size_; }
 
  private:
   void grow(size_t needed) {
     const size_t capacity = std::max(needed, 2 * capacity_);
-    T* const items = static_cast<T*>(heap_.resize_part(nullptr, 0, capacity * sizeof(T)));
-    std::uninitialized_copy_n(items_, size_, items);
-    release();
-    items_ = items;
+    if (is_on_heap()) {
+      items_ =
+          static_cast<T*>(heap_.resize_part(items_, capacity_ * sizeof(T), capacity * sizeof(T)));
+    } else {
+      T* const items = static_cast<T*>(heap_.resize_part(nullptr, 0, capacity * sizeof(T)));
+      std::uninitialized_copy_n(items_, size_, items);
+      items_ = items;
+    }
     capacity_ = capacity;
   }
 
-  void release() {
-    if (capacity_ != kOwnCapacity) heap_.resize_part(items_, capacity_ * sizeof(T), 0);
-  }
+  bool is_on_heap() const { return capacity_ != kOwnCapacity; }
 
   vm::Heap& heap_;
   alignas(T) std::byte own_[kOwnCapacity * sizeof(T)];

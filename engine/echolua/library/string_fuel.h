@@ -19,7 +19,8 @@ inline constexpr uint64_t kPatternByte = 3;
 /// those that a search skips, when a match can only start with a byte of one class.
 inline constexpr uint64_t kPatternStep = 1;
 /// A search for plain text pays `of_bytes` to reach each place that has the text's first byte, and
-/// then this for each block that it compares there, up to the first that differs.
+/// then this for each block that it compares there, up to the first that differs. `%1` compares in
+/// the same way. `find` pays `of_scanning` of its pattern to learn whether that is plain.
 inline constexpr uint64_t kComparedBlock = 3;
 inline constexpr uint64_t kBlockBytes = 64;
 /// Each match of `gsub`, and each `%` in the text that replaces it.
@@ -37,7 +38,7 @@ inline constexpr uint64_t kPrintedValue = 2;
 
 /// `load` pays for the source before it compiles it, and for the result before it loads that.
 inline constexpr uint64_t kCompilation = 1000;
-inline constexpr uint64_t kSourceByte = 32;
+inline constexpr uint64_t kSourceByte = 64;
 inline constexpr uint64_t kLoadedFunction = 200;
 inline constexpr uint64_t kLoadedInstruction = 32;
 

@@ -14,8 +14,8 @@ using vm::Call;
 using vm::Returned;
 using vm::Value;
 
-/// Lua keeps the first form of UTF-8, with 31 bits in up to six bytes. The place of an entry is
-/// the length of the sequence that the codes below it need at most.
+/// Lua keeps the first form of UTF-8, with 31 bits in up to six bytes. Entry n is the first
+/// code that needs more than n bytes.
 constexpr std::array<int64_t, 7> kCodeLimits = {0,         0x80,       0x800,      0x1'0000,
                                                 0x20'0000, 0x400'0000, 0x8000'0000};
 constexpr char kCharacterPattern[] = "[\0-\x7F\xC2-\xFD][\x80-\xBF]*";
@@ -30,15 +30,16 @@ bool continues_at(std::string_view text, size_t at) {
 }
 
 /// Moves `at` past a valid sequence. `is_lax` admits surrogates and codes beyond Unicode.
-std::optional<int64_t> decode(vm::Machine& machine, std::string_view text, size_t& at,
-                              bool is_lax) {
+inline std::optional<int64_t> decode(vm::Machine& machine, std::string_view text, size_t& at,
+                                     bool is_lax) {
   const uint8_t lead = text[at];
-  const size_t size = std::countl_one(lead);
-  machine.charge(string_fuel::kDecodedByte * std::max<size_t>(size, 1));
-  if (size == 0) {
+  if (lead < kCodeLimits[1]) {
+    machine.charge(string_fuel::kDecodedByte);
     ++at;
     return lead;
   }
+  const size_t size = std::countl_one(lead);
+  machine.charge(string_fuel::kDecodedByte * size);
   if (size == 1 || size >= kCodeLimits.size()) return std::nullopt;
   int64_t code = lead & (0x7f >> size);
   for (size_t next = at + 1; next < at + size; ++next) {

@@ -1,0 +1,115 @@
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "bench/benchmarks.h"
+#include "bench/harness/child_process.h"
+#include "bench/harness/scratch_folder.h"
+#include "bench/harness/servers.h"
+#include "bench/harness/trials.h"
+#include "host/files.h"
+
+namespace arbiter::bench {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kLuaTrials = 5;
+constexpr std::array<std::string_view, 8> kPrograms = {"ackermann", "fib",  "ledger",  "loop",
+                                                       "sieve",     "sort", "strings", "trees"};
+constexpr Target kMeanSpeed{Target::Kind::kRatioAtLeast, 1.0};
+constexpr Target kLeastSpeed{Target::Kind::kRatioAtLeast, 0.7};
+constexpr Target kMostMemory{Target::Kind::kRatioAtMost, 1.5};
+
+/// An interpreter on one file, as a whole process.
+class Runs {
+ public:
+  Runs(std::vector<std::string> interpreter, const fs::path& file, const fs::path& folder)
+      : command_(std::move(interpreter)), folder_(folder) {
+    // A child of this process would inherit its peak; one of `time` starts small.
+    command_.insert(command_.begin(), {"time", "--format=%M", "--output", folder / "peak"});
+    command_.push_back(file);
+  }
+
+  Result<Timing> run() {
+    const Clock::time_point start = Clock::now();
+    ARBITER_ASSIGN(ChildProcess child, ChildProcess::start(command_, folder_ / "output"));
+    ARBITER_ASSIGN(output, child.finish());
+    const Timing timing{.seconds = seconds_since(start)};
+    ARBITER_ASSIGN(const std::string peak, host::read_file(folder_ / "peak", 100));
+    int64_t kib = 0;
+    std::from_chars(peak.data(), peak.data() + peak.size(), kib);
+    peak_mb = std::max(peak_mb, static_cast<double>(kib) * 1024 / 1e6);
+    return timing;
+  }
+
+  Trials trials{[this] { return run(); }};
+  std::string output;
+  double peak_mb = 0;
+
+ private:
+  std::vector<std::string> command_;
+  fs::path folder_;
+};
+
+struct Measured {
+  Figure speed;
+  Figure speed_to_luajit;
+  Figure memory;
+};
+
+Result<Measured> measure_file(const fs::path& file, const fs::path& folder) {
+  Runs ours({programs_folder() / "arbiter", "lua", "run", "--profile", "fold"}, file, folder);
+  Runs stock({"lua5.4"}, file, folder);
+  Runs luajit({"luajit", "-joff"}, file, folder);
+  ARBITER_TRY(Trials::interleave({&ours.trials, &stock.trials, &luajit.trials}, kLuaTrials));
+  const std::string name = file.stem();
+  if (ours.output != stock.output) {
+    return invalid("{} printed {}, and in stock Lua {}", name, ours.output, stock.output);
+  }
+  const double rate = 1 / ours.trials.seconds();
+  return Measured{{name + ", runs", "/s", rate, 1 / stock.trials.seconds(), kLeastSpeed},
+                  {name + ", against luajit -joff", "/s", rate, 1 / luajit.trials.seconds()},
+                  {name, "MB", ours.peak_mb, stock.peak_mb}};
+}
+
+Figure geometric_mean(const std::vector<Figure>& figures, std::string name) {
+  Figure mean{std::move(name), "/s", 1, 1};
+  for (const Figure& figure : figures) {
+    mean.value *= std::pow(figure.value, 1.0 / static_cast<double>(figures.size()));
+    mean.peer *= std::pow(figure.peer, 1.0 / static_cast<double>(figures.size()));
+  }
+  return mean;
+}
+
+}  // namespace
+
+Result<Report> measure_lua() {
+  ARBITER_ASSIGN(const ScratchFolder folder, ScratchFolder::create_in(programs_folder()));
+  ARBITER_TRY(host::create_file(folder.path() / "empty.lua", "", host::Access::kShared));
+  ARBITER_ASSIGN(const Measured empty, measure_file(folder.path() / "empty.lua", folder.path()));
+  const double client_mb = empty.memory.value - empty.memory.peer;
+
+  std::vector<Figure> speeds;
+  std::vector<Figure> to_luajit;
+  std::vector<Figure> memory{{"an empty file, peak", "MB", empty.memory.value, empty.memory.peer}};
+  for (const std::string_view program : kPrograms) {
+    const fs::path file = fmt::format("{}/bench/lua/{}.lua", ARBITERD_ROOT, program);
+    ARBITER_ASSIGN(const Measured measured, measure_file(file, folder.path()));
+    speeds.push_back(measured.speed);
+    to_luajit.push_back(measured.speed_to_luajit);
+    const Figure& peak = measured.memory;
+    memory.push_back({peak.name + ", peak", "MB", peak.value, peak.peer, kMostMemory});
+    memory.push_back(
+        {"  less the empty file's excess", "MB", peak.value - client_mb, peak.peer, kMostMemory});
+  }
+
+  Report report{"EchoLua", "lua5.4", speeds};
+  report.figures.emplace_back(geometric_mean(speeds, "geometric mean")).target = kMeanSpeed;
+  report.figures.insert(report.figures.end(), to_luajit.begin(), to_luajit.end());
+  report.figures.push_back(geometric_mean(to_luajit, "geometric mean, against luajit -joff"));
+  report.figures.insert(report.figures.end(), memory.begin(), memory.end());
+  return report;
+}
+
+}  // namespace arbiter::bench
