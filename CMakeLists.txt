@@ -26,6 +26,7 @@ set_source_files_properties(engine/echolua/vm/interpreter.cpp PROPERTIES COMPILE
 arbiterd_folder(engine/echolua/library USES engine/echolua/vm engine/echolua/compiler)
 arbiterd_folder(engine/echolua USES engine/echolua/library)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc)
+arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
 arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::Crypto PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
 add_subdirectory(proto)
@@ -36,12 +37,13 @@ arbiterd_folder(daemon/etcd USES daemon/log daemon/replica host PRIVATE arbiterd
 arbiterd_folder(daemon/peers USES daemon/events daemon/log daemon/replica host
   PRIVATE arbiterd_peer_proto)
 arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
-arbiterd_folder(daemon/rpc USES daemon/rounds daemon/peers
+arbiterd_folder(daemon/folds USES daemon/rounds engine/folds)
+arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
 arbiterd_folder(daemon USES daemon/rpc daemon/etcd PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
-arbiterd_folder(cli/output USES cli/input)
+arbiterd_folder(cli/output USES cli/input engine/folds)
 arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
 arbiterd_folder(cli/documents USES cli/output engine/echolua)
 arbiterd_folder(cli/commands USES cli/client cli/documents)

@@ -12,6 +12,13 @@ endif()
 # -g1 keeps line tables for profiles and crashes at little cost in build time.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
 
+# Most of a source's compile time goes on library headers, so a folder's sources are compiled in
+# batches. The price is that private names must be unique within a folder.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+
 find_program(CCACHE ccache)
 if(CCACHE)
   # Relative paths let one checkout reuse another's objects.
@@ -30,4 +37,6 @@ target_compile_options(arbiterd_warnings INTERFACE
   -Wimplicit-fallthrough -Wno-missing-field-initializers
   # GCC 12 reports overlaps that cannot happen in `"text" + std::string` (GCC bug 105329).
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+  # In a batch, GCC takes every source for a header.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${ARBITERD_WERROR}>:-Werror>)

@@ -88,7 +88,7 @@ Status run(const Settings& settings) {
   const auto chain =
       storage::Chain::open(*database, identity->network, {.keep_changes = has_company});
   if (!chain) return chain.error().at(host::display_name(settings.data));
-  return serve(settings, *identity, mark, **chain, *server);
+  return serve(settings, *identity, mark, *database, **chain, *server);
 }
 
 }  // namespace arbiter::daemon

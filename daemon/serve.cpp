@@ -68,7 +68,7 @@ void announce(const Settings& settings, const storage::History& history,
 }  // namespace
 
 Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
-             storage::Chain& chain, Server& server) {
+             storage::Database& database, storage::Chain& chain, Server& server) {
   boost::asio::io_context main_thread;
   boost::asio::signal_set signals(main_thread, SIGINT, SIGTERM);
   signals.async_wait([](const boost::system::error_code&, int) {});
@@ -107,12 +107,15 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
                       outcome = cause.at(host::display_name(settings.data));
                       main_thread.stop();
                     }});
-  server.serve({chain.history(), rounds, identity.key.public_key(), settings.etcd.has_value()});
+  FoldService folds(database, chain.history(), rounds, identity.key);
+  server.serve(
+      {chain.history(), rounds, folds, identity.key.public_key(), settings.etcd.has_value()});
   announce(settings, chain.history(), *rounds.status(), server);
   main_thread.run();
 
   log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
   server.begin_stopping();
+  folds.stop();
   rounds.drain();
   server.stop();
   rounds.stop();

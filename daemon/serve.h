@@ -9,6 +9,6 @@ namespace arbiter::daemon {
 /// Joins a replica to its log, its peers and its callers, and runs it until SIGTERM or SIGINT, or
 /// until storage fails. Then it drains.
 Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
-             storage::Chain& chain, Server& server);
+             storage::Database& database, storage::Chain& chain, Server& server);
 
 }  // namespace arbiter::daemon

@@ -33,9 +33,10 @@ enum class Table : uint8_t {
   kChanges,
   kRulesets,
   kState,
-  kTree
+  kTree,
+  kFolds
 };
-inline constexpr size_t kTableCount = 9;
+inline constexpr size_t kTableCount = 10;
 
 enum class Sync : bool { kLater, kNow };
 

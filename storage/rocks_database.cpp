@@ -12,7 +12,8 @@ namespace arbiter::storage {
 namespace {
 
 constexpr std::array<const char*, kTableCount> kTableNames = {
-    "default", "rounds", "entries", "batches", "votes", "changes", "rulesets", "state", "tree"};
+    "default", "rounds",   "entries", "batches", "votes",
+    "changes", "rulesets", "state",   "tree",    "folds"};
 constexpr size_t kMiB = size_t{1} << 20;
 
 Error error_of(const rocksdb::Status& status, std::string_view action) {

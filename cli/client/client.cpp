@@ -1,5 +1,6 @@
 #include "cli/client/client.h"
 
+#include <set>
 #include <vector>
 
 #include "cli/client/connection.h"
@@ -14,8 +15,7 @@ using Stub = v1::Arbiter::Stub;
 template <typename Request, typename Reply>
 Result<Reply> call(const Connection& connection,
                    grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Reply*),
-                   const Request& request) {
-  grpc::ClientContext context;
+                   const Request& request, grpc::ClientContext& context) {
   context.set_deadline(std::chrono::system_clock::now() + connection.timeout);
   Reply reply;
   const grpc::Status status = (*connection.stub.*method)(&context, request, &reply);
@@ -23,12 +23,22 @@ Result<Reply> call(const Connection& connection,
   return reply;
 }
 
-/// With `is_timed`, the timeout bounds the wait for each reply.
+template <typename Request, typename Reply>
+Result<Reply> call(const Connection& connection,
+                   grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Reply*),
+                   const Request& request) {
+  grpc::ClientContext context;
+  return call(connection, method, request, context);
+}
+
+/// With `is_timed`, the timeout bounds the wait for each reply. `on_open` runs once the daemon has
+/// taken the call.
 template <typename Request, typename Reply, typename Visit>
 Status read_stream(const Connection& connection,
                    std::unique_ptr<grpc::ClientReader<Reply>> (Stub::*method)(grpc::ClientContext*,
                                                                               const Request&),
-                   const Request& request, bool is_timed, const Visit& visit) {
+                   const Request& request, bool is_timed, const Visit& visit,
+                   const std::function<Status()>& on_open = nullptr) {
   grpc::ClientContext context;
   const auto stream = (*connection.stub.*method)(&context, request);
   Watchdog watchdog(connection.timeout, [&] { context.TryCancel(); });
@@ -36,6 +46,10 @@ Status read_stream(const Connection& connection,
   Reply reply;
   const auto read = [&] { return stream->Read(&reply); };
   Status visited;
+  if (on_open) {
+    stream->WaitForInitialMetadata();
+    visited = on_open();
+  }
   while (visited && (is_timed ? watchdog.guard(read) : read())) visited = visit(reply);
   if (!visited) context.TryCancel();
   const grpc::Status status = stream->Finish();
@@ -61,8 +75,7 @@ Result<Client> Client::connect(const ClientOptions& options) {
   return client;
 }
 
-Result<Decision> Client::admit(const ledger::Request& request,
-                               const AdmitSettings& settings) const {
+Attempt Client::attempt(const ledger::Request& request, const AdmitSettings& settings) const {
   v1::AdmitRequest message;
   if (settings.signer) {
     write_envelope(settings.signer->seal({request}), *message.mutable_envelope());
@@ -71,8 +84,10 @@ Result<Decision> Client::admit(const ledger::Request& request,
   }
   message.set_finality(static_cast<v1::Finality>(settings.finality));
   message.set_omit_receipt(!settings.with_receipts);
-  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::Admit, message));
-  return read_decision(reply);
+  grpc::ClientContext context;
+  const Result<v1::Decision> reply = call(*connection_, &Stub::Admit, message, context);
+  if (reply) return {read_decision(*reply)};
+  return {reply.error(), context.GetServerTrailingMetadata().contains("arbiter-not-recorded")};
 }
 
 Result<Decision> Client::check(const ledger::Request& request, bool explain) const {
@@ -149,6 +164,89 @@ Status Client::export_rounds(const std::function<Status(std::string_view)>& visi
                        for (const std::string& round : reply.rounds()) ARBITER_TRY(visit(round));
                        return {};
                      });
+}
+
+Result<ledger::Genesis> Client::genesis() const {
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetGenesis, v1::GetGenesisRequest()));
+  return read_genesis(reply);
+}
+
+Result<std::vector<FoldStatus>> Client::folds() const {
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::ListFolds, v1::ListFoldsRequest()));
+  std::vector<FoldStatus> folds;
+  for (const v1::Fold& fold : reply.folds()) {
+    ARBITER_ASSIGN(folds.emplace_back(), read_fold(fold));
+  }
+  return folds;
+}
+
+Result<ledger::FoldProof> Client::prove_fold(const std::string& name, uint64_t start,
+                                             std::optional<uint64_t> end) const {
+  v1::ProveFoldRequest message;
+  message.set_name(name);
+  message.set_ledger_start(start);
+  if (end) message.set_ledger_end(*end);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::ProveFold, message));
+  return read_proof(reply);
+}
+
+Result<std::string> Client::fold_state(const std::string& name, std::optional<uint64_t> end) const {
+  v1::GetFoldStateRequest message;
+  message.set_name(name);
+  if (end) message.set_ledger_end(*end);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetFoldState, message));
+  return reply.state_json();
+}
+
+Result<ledger::ProofRecord> Client::result(uint64_t proof_id) const {
+  v1::GetProofResultRequest message;
+  message.set_proof_id(proof_id);
+  ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetProofResult, message));
+  return read_result(reply);
+}
+
+Result<ledger::ProofRecord> Client::await_result(uint64_t proof_id) const {
+  v1::WatchProofResultsRequest message;
+  message.set_proof_id(proof_id);
+  Result<ledger::ProofRecord> proof =
+      error(ErrorCode::kUnavailable, "the daemon ended the stream early");
+  const Status read = read_stream(*connection_, &Stub::WatchProofResults, message, true,
+                                  [&](const v1::ProofResults& reply) {
+                                    for (const auto& one : reply.results())
+                                      proof = read_result(one);
+                                    return Status();
+                                  });
+  if (read) return proof;
+  if (read.error().code != ErrorCode::kTimedOut) return read.error();
+  return error(ErrorCode::kTimedOut, "it has not settled in {} s (see --timeout)",
+               connection_->timeout.count());
+}
+
+Status Client::read_results(const std::string& name, uint32_t limit, bool follow,
+                            const Visitor<ledger::ProofRecord>& visit) const {
+  std::set<uint64_t> listed;  // What settles before the list is made comes in the stream too.
+  const auto visit_new = [&](const v1::ProofResults& reply, bool is_list) -> Status {
+    std::vector<ledger::ProofRecord> proofs;
+    for (const v1::ProofResult& one : reply.results()) {
+      if (listed.contains(one.proof_id())) continue;
+      if (is_list && one.has_index()) listed.insert(one.proof_id());
+      ARBITER_ASSIGN(proofs.emplace_back(), read_result(one));
+    }
+    return visit(proofs);
+  };
+  const auto list = [&]() -> Status {
+    v1::ListProofResultsRequest message;
+    message.set_name(name);
+    message.set_limit(limit);
+    ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::ListProofResults, message));
+    return visit_new(reply, true);
+  };
+  if (!follow) return list();
+  v1::WatchProofResultsRequest message;
+  message.set_name(name);
+  return read_stream(
+      *connection_, &Stub::WatchProofResults, message, false,
+      [&](const v1::ProofResults& reply) { return visit_new(reply, false); }, list);
 }
 
 }  // namespace arbiter::cli

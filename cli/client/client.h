@@ -11,6 +11,7 @@
 #include "cli/client/signer.h"
 #include "cli/input/request_source.h"
 #include "cli/output/replies.h"
+#include "engine/ledger/genesis.h"
 
 namespace arbiter::cli {
 
@@ -27,6 +28,11 @@ struct EntryName {
   uint64_t index = 0;
   std::string caller;
   std::string id;
+};
+
+struct Attempt {
+  Result<Decision> decision;
+  bool is_unrecorded = false;  ///< The daemon has said that the request never will be recorded.
 };
 
 /// The answer to the request that starts on `line`. An error is a refusal of that one request.
@@ -50,7 +56,10 @@ class Client {
 
   static Result<Client> connect(const ClientOptions& options);
 
-  Result<Decision> admit(const ledger::Request& request, const AdmitSettings& settings) const;
+  Attempt attempt(const ledger::Request& request, const AdmitSettings& settings) const;
+  Result<Decision> admit(const ledger::Request& request, const AdmitSettings& settings) const {
+    return attempt(request, settings).decision;
+  }
   /// Sends all but the first `skip` requests, in order, without waiting for each reply.
   /// Once `should_stop`, which another thread calls, it only collects the answers in flight.
   StreamEnd admit_all(const input::RequestSource& source, size_t skip,
@@ -69,6 +78,20 @@ class Client {
   Status read_ledger(uint64_t from_index, bool follow, const Visitor<LedgerEntry>& visit) const;
   /// Each encoded certified batch, from round 1.
   Status export_rounds(const std::function<Status(std::string_view)>& visit) const;
+  Result<ledger::Genesis> genesis() const;
+
+  Result<std::vector<FoldStatus>> folds() const;
+  Result<ledger::FoldProof> prove_fold(const std::string& name, uint64_t start,
+                                       std::optional<uint64_t> end) const;
+  /// Canonical JSON. Without `end`, the last proved state.
+  Result<std::string> fold_state(const std::string& name, std::optional<uint64_t> end) const;
+  /// With no verdict while it is pending.
+  Result<ledger::ProofRecord> result(uint64_t proof_id) const;
+  Result<ledger::ProofRecord> await_result(uint64_t proof_id) const;
+  /// The pending proofs and the last `limit` results; with `follow`, then each new result. An empty
+  /// `name` stands for all folds.
+  Status read_results(const std::string& name, uint32_t limit, bool follow,
+                      const Visitor<ledger::ProofRecord>& visit) const;
 
  private:
   std::shared_ptr<const Connection> connection_;

@@ -162,6 +162,45 @@ Result<Membership> read_membership(const v1::Arbiters& message) {
   return membership;
 }
 
+Result<ledger::Genesis> read_genesis(const v1::Genesis& message) {
+  const auto document = codec::parse_json(message.genesis_json());
+  Result<ledger::Genesis> genesis = ledger::read_genesis(document ? *document : codec::Value());
+  return genesis ? std::move(genesis) : malformed("genesis");
+}
+
+Result<FoldStatus> read_fold(const v1::Fold& message) {
+  const auto fold_root = crypto::Hash::from_bytes(message.fold_root());
+  if (!fold_root) return malformed("fold root");
+  FoldStatus status{
+      {message.name(), message.index(), message.owner(), *fold_root, message.fuel_per_entry(),
+       message.max_state_bytes(), message.settled_entries()},
+      {message.folded_entries(), message.skipped()},
+      message.halted()};
+  if (message.has_last_skip()) {
+    const v1::SkippedEntry& skip = message.last_skip();
+    status.tally.last_skip = {skip.index(), skip.message(), skip.traceback()};
+  }
+  return status;
+}
+
+Result<ledger::FoldProof> read_proof(const v1::FoldProof& message) {
+  const auto document = codec::parse_json(message.proof_json());
+  Result<ledger::FoldProof> proof = ledger::read_fold_proof(document ? *document : codec::Value());
+  return proof ? std::move(proof) : malformed("proof");
+}
+
+Result<ledger::ProofRecord> read_result(const v1::ProofResult& message) {
+  ledger::ProofRecord proof{message.proof_id(), message.name(), message.ledger_start(),
+                            message.ledger_end(), message.state_root()};
+  if (!message.has_index()) return proof;
+  const auto kind = ledger::parse_verdict_kind(message.verdict());
+  if (!kind) return malformed("verdict");
+  proof.verdict = {*kind, message.field(), message.expected(), message.cause()};
+  proof.settled_index = message.index();
+  proof.feeds_rules = message.feeds_rules();
+  return proof;
+}
+
 Record read_status(const v1::Status& message) {
   return {{"role", message.role()},
           {"detail", message.detail()},

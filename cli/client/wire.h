@@ -4,6 +4,7 @@
 
 #include "cli/output/replies.h"
 #include "engine/ledger/envelope.h"
+#include "engine/ledger/genesis.h"
 
 namespace arbiter::v1 {
 class Arbiters;
@@ -11,6 +12,10 @@ class CheckReply;
 class Decision;
 class Entry;
 class Envelope;
+class Fold;
+class FoldProof;
+class Genesis;
+class ProofResult;
 class QueryReply;
 class Request;
 class Round;
@@ -29,6 +34,10 @@ Result<QueryAnswer> read_query(const v1::QueryReply& message, const std::string&
 Result<LedgerEntry> read_entry(const v1::Entry& message);
 Result<NetworkFacts> read_facts(const v1::Status& message);
 Result<Membership> read_membership(const v1::Arbiters& message);
+Result<ledger::Genesis> read_genesis(const v1::Genesis& message);
+Result<FoldStatus> read_fold(const v1::Fold& message);
+Result<ledger::FoldProof> read_proof(const v1::FoldProof& message);
+Result<ledger::ProofRecord> read_result(const v1::ProofResult& message);
 Record read_status(const v1::Status& message);
 Record read_round(const v1::Round& message);
 

@@ -6,7 +6,7 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/interruption.h"
 #include "cli/commands/parameters.h"
-#include "cli/commands/signing.h"
+#include "cli/commands/single_request.h"
 #include "cli/output/console.h"
 #include "cli/output/decision_report.h"
 
@@ -20,10 +20,6 @@ struct AdmitOptions {
   std::optional<std::string> finality;
   uint64_t skip = 0;
 };
-
-constexpr std::string_view kHowToSign =
-    "To sign, give --key FILE or set ARBITER_KEY. `arbiter init` leaves a key in caller.key, and "
-    "`arbiter keygen` makes one.";
 
 /// So that a file is refused once, and not for each line.
 Status check_needs_no_signature(const input::RequestSource& source) {
@@ -85,27 +81,6 @@ void note_unused_id(const input::RequestSource& source) {
                 name));
 }
 
-Status admit_one(const Client& client, const ledger::Request& request,
-                 const AdmitSettings& settings, DecisionReport& report) {
-  const Result<Decision> decision = client.admit(request, settings);
-  if (decision) return report.add(0, decision);
-  Error failure = decision.error();
-  if (failure.code == ErrorCode::kDenied && !settings.signer) {
-    failure.message += fmt::format("\n{}", kHowToSign);
-  }
-  const bool is_in_doubt = failure.message.find("the request is not recorded") == std::string::npos;
-  if (is_in_doubt &&
-      (failure.code == ErrorCode::kUnavailable || failure.code == ErrorCode::kTimedOut)) {
-    failure.message +=
-        request.id.empty()
-            ? "\nThe request may be recorded, now or when there is a quorum, so sending it again "
-              "may apply it twice. With --id, a request is safe to send again."
-            : "\nThe request has an id, so it is safe to send again, and `arbiter receipt --caller "
-              "CALLER --id ID` gives its outcome once there is one.";
-  }
-  return failure;
-}
-
 Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const auto finality, finality_from(options.finality));
   AdmitSettings settings{finality, options.receipts};
@@ -131,8 +106,9 @@ Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& globa
   DecisionReport report(source, {global.json, options.receipts, options.skip});
   note_unused_id(source);
   if (source.is_file()) return admit_file(client, source, options.skip, settings, report);
-  ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) {
-    return admit_one(client, located.request, settings, report);
+  ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) -> Status {
+    ARBITER_ASSIGN(const Decision decision, admit_one(client, located.request, settings));
+    return report.add(0, decision);
   }));
   return report.finish();
 }
@@ -141,24 +117,22 @@ Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& globa
 
 Command admit_command() {
   const auto options = std::make_shared<AdmitOptions>();
-  return {.name = "admit",
-          .summary = "Decide requests, apply their effects and record them",
-          .examples = {"arbiter admit caller=alice tool=search query=cats",
-                       "arbiter admit --key network/caller.key tool=search",
-                       "arbiter admit --file calls.csv --id-prefix may- --json --receipts"},
-          .uses_daemon = true,
-          .parameters = with_request_parameters(
+  return {
+      .name = "admit",
+      .summary = "Decide requests, apply their effects and record them",
+      .examples = {"arbiter admit caller=alice tool=search query=cats",
+                   "arbiter admit --key network/caller.key tool=search",
+                   "arbiter admit --file calls.csv --id-prefix may- --json --receipts"},
+      .uses_daemon = true,
+      .parameters = with_request_parameters(
+          with_signing_parameters(
               {{"--receipts", "Print each receipt; with --json, for `arbiter verify`",
                 &options->receipts},
                finality_parameter(options->finality),
-               {"--key FILE", "Sign as this caller (default: $ARBITER_KEY)", &options->signing.key},
-               {"--genesis FILE", "Sign only for this network (default: the daemon's)",
-                &options->signing.genesis},
-               {"--expiry SECONDS", "How long a signature is good for (default: 300)",
-                &options->signing.expiry_s},
                {"--skip N", "Leave out the first N requests, to resume a file", &options->skip}},
-              options->requests),
-          .run = run_with(options, admit)};
+              options->signing),
+          options->requests),
+      .run = run_with(options, admit)};
 }
 
 }  // namespace arbiter::cli

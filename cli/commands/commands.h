@@ -15,8 +15,7 @@ Command ledger_command();
 Command verify_command();
 Command rules_command();
 Command lua_command();
-/// A subcommand of `fold`.
-Command fold_run_command();
+Command fold_command();
 Command init_command();
 Command genesis_command();
 Command keygen_command();
@@ -27,5 +26,12 @@ Command checkpoint_command();
 Command export_command();
 Command audit_command();
 Command replay_command();
+
+// Those of `fold`.
+Command fold_register_command();
+Command fold_submit_command();
+Command fold_result_command();
+Command fold_results_command();
+Command fold_verify_command();
 
 }  // namespace arbiter::cli

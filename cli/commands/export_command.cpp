@@ -22,8 +22,9 @@ Status copy_rounds(const Client& client, uint64_t expected_rounds, ExportWriter&
 Result<ExitStatus> export_ledger(const std::string& path, const GlobalOptions& global) {
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
+  ARBITER_ASSIGN(const ledger::Genesis genesis, client.genesis());
   catch_interruptions();  // So that no draft is left behind.
-  ARBITER_ASSIGN(ExportWriter writer, ExportWriter::start(path, facts.fork_id));
+  ARBITER_ASSIGN(ExportWriter writer, ExportWriter::start(path, genesis));
   ARBITER_TRY(copy_rounds(client, facts.certified_round_id, writer));
   if (writer.rounds() < facts.certified_round_id) {
     return error(ErrorCode::kUnavailable, "the daemon sent {} of its {} certified rounds",
@@ -42,7 +43,7 @@ Result<ExitStatus> export_ledger(const std::string& path, const GlobalOptions& g
 Command export_command() {
   const auto path = std::make_shared<std::string>();
   return {.name = "export",
-          .summary = "Save every certified round, for `arbiter audit`",
+          .summary = "Save every certified round, for `arbiter audit` and `arbiter fold verify`",
           .examples = {"arbiter export -o ledger.jsonl"},
           .uses_daemon = true,
           .parameters = {{"-o,--out FILE", "Where to write; it appears whole or not at all",

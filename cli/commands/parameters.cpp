@@ -26,6 +26,16 @@ std::vector<Parameter> with_request_parameters(std::vector<Parameter> own,
   return own;
 }
 
+std::vector<Parameter> with_signing_parameters(std::vector<Parameter> own,
+                                               SigningOptions& signing) {
+  own.insert(
+      own.end(),
+      {{"--key FILE", "Sign as this caller (default: $ARBITER_KEY)", &signing.key},
+       {"--genesis FILE", "Sign only for this network (default: the daemon's)", &signing.genesis},
+       {"--expiry SECONDS", "How long a signature is good for (default: 300)", &signing.expiry_s}});
+  return own;
+}
+
 Parameter finality_parameter(std::optional<std::string>& level) {
   return {"--finality LEVEL", "Wait for PENDING, SOFT, QUORUM (default), HARD or ABSOLUTE", &level};
 }
@@ -35,6 +45,14 @@ Result<consensus::Finality> finality_from(const std::optional<std::string>& leve
   if (const auto parsed = consensus::parse_finality(*level)) return *parsed;
   return invalid("--finality is PENDING, SOFT, QUORUM, HARD or ABSOLUTE, not {}",
                  diagnostics::quote(*level));
+}
+
+Result<std::string> fold_name_from(std::string_view argument) {
+  if (codec::find_invalid_utf8(argument)) return invalid("the fold's name is not UTF-8");
+  std::string name = codec::to_nfc(argument);
+  if (name.empty() || name.size() > ledger::kMaxFoldNameBytes)
+    return invalid("a fold's name has 1 to {} bytes", ledger::kMaxFoldNameBytes);
+  return name;
 }
 
 Result<std::vector<ledger::Arbiter>> named_keys_from(const std::vector<std::string>& arguments,

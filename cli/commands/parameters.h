@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/commands/command.h"
+#include "cli/commands/signing.h"
 #include "cli/input/request_options.h"
 #include "engine/consensus/finality.h"
 #include "engine/ledger/roster.h"
@@ -16,9 +17,14 @@ namespace arbiter::cli {
 std::vector<Parameter> with_request_parameters(std::vector<Parameter> own,
                                                input::RequestOptions& requests);
 
+std::vector<Parameter> with_signing_parameters(std::vector<Parameter> own, SigningOptions& signing);
+
 Parameter finality_parameter(std::optional<std::string>& level);
 /// QUORUM when none is given.
 Result<consensus::Finality> finality_from(const std::optional<std::string>& level);
+
+/// As the ledger has it, in NFC.
+Result<std::string> fold_name_from(std::string_view argument);
 
 /// Arguments spelled `NAME=PUBLIC_KEY`. `option` is for the error.
 Result<std::vector<ledger::Arbiter>> named_keys_from(const std::vector<std::string>& arguments,

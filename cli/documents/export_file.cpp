@@ -7,14 +7,25 @@
 namespace arbiter::cli {
 namespace {
 
-Status check_first_line(const codec::Value& line, const ForkId& fork_id) {
+Result<ledger::Genesis> read_first_line(const codec::Value& line) {
   codec::FieldReader fields(line);
   if (fields.integer("format", 0, INT64_MAX) != kExportFormat) {
     return invalid("this is not the start of an export of format {}, as `arbiter export` writes",
                    kExportFormat);
   }
   const auto stated = fields.hex<ForkId>("fork_id");
+  fields.require("genesis");
+  const codec::Value* document = fields.any("genesis");
   ARBITER_TRY(fields.finish());
+  Result<ledger::Genesis> genesis = ledger::read_genesis(*document);
+  if (!genesis) return genesis.error().at("genesis");
+  if (genesis->fork_id() != stated) return invalid("its genesis does not hash to its fork_id");
+  return genesis;
+}
+
+Status check_first_line(const codec::Value& line, const ForkId& fork_id) {
+  ARBITER_ASSIGN(const ledger::Genesis genesis, read_first_line(line));
+  const ForkId stated = genesis.fork_id();
   if (stated == fork_id) return {};
   return invalid("the export is of the network {}, and the genesis of {}", stated.hex(),
                  fork_id.hex());
@@ -45,10 +56,12 @@ Status check_last_line(const codec::Value& line, int64_t rounds) {
 
 }  // namespace
 
-Result<ExportWriter> ExportWriter::start(const std::string& path, const ForkId& fork_id) {
+Result<ExportWriter> ExportWriter::start(const std::string& path, const ledger::Genesis& genesis) {
   ExportWriter writer;
   ARBITER_ASSIGN(writer.file_, OutputFile::start(path));
-  ARBITER_TRY(writer.write_line({{"format", kExportFormat}, {"fork_id", fork_id.hex()}}));
+  ARBITER_TRY(writer.write_line({{"format", kExportFormat},
+                                 {"fork_id", genesis.fork_id().hex()},
+                                 {"genesis", genesis.to_value()}}));
   return writer;
 }
 
@@ -68,6 +81,13 @@ Status ExportWriter::finish() {
 
 Status ExportWriter::write_line(codec::Map line) {
   return file_->write(codec::to_json(std::move(line)) + "\n");
+}
+
+Result<ledger::Genesis> read_export_genesis(LineReader& lines) {
+  ARBITER_ASSIGN(const std::optional<std::string> text, lines.next());
+  if (!text) return invalid("it is empty");
+  const auto line = codec::parse_json(*text);
+  return read_first_line(line ? *line : codec::Value());
 }
 
 Status read_export(LineReader& lines, const ForkId& fork_id,

@@ -7,18 +7,19 @@
 #include "cli/documents/line_reader.h"
 #include "cli/documents/output_file.h"
 #include "engine/ledger/certified_batch.h"
+#include "engine/ledger/genesis.h"
 
-/// An exported ledger, as JSON Lines: `{"format", "fork_id"}`, then `{"round_id",
+/// An exported ledger, as JSON Lines: `{"format", "fork_id", "genesis"}`, then `{"round_id",
 /// "certified_batch"}` for each round from 1, then `{"rounds"}`.
 namespace arbiter::cli {
 
 inline constexpr int64_t kExportFormat = 1;
-/// Twice the base64 of the largest batch, with its header and votes.
-inline constexpr size_t kMaxExportLineBytes = size_t{4} << 20;
+/// The first line can be the longest.
+inline constexpr size_t kMaxExportLineBytes = ledger::kMaxGenesisBytes + 1024;
 
 class ExportWriter {
  public:
-  static Result<ExportWriter> start(const std::string& path, const ForkId& fork_id);
+  static Result<ExportWriter> start(const std::string& path, const ledger::Genesis& genesis);
 
   /// An encoded certified batch, which must be of the next round.
   Status add(std::string_view round);
@@ -31,6 +32,9 @@ class ExportWriter {
   std::unique_ptr<OutputFile> file_;
   uint64_t rounds_ = 0;
 };
+
+/// Reads the first line.
+Result<ledger::Genesis> read_export_genesis(LineReader& lines);
 
 /// Holds one round at a time. An error names the line; a file that was cut short is one.
 Status read_export(LineReader& lines, const ForkId& fork_id,

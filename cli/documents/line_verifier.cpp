@@ -4,6 +4,7 @@
 #include "engine/codec/json.h"
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
+#include "engine/ledger/settlement.h"
 
 namespace arbiter::cli {
 namespace {
@@ -64,7 +65,12 @@ Status LineVerifier::verify_decision(const codec::Map& line) {
                             repeated != nullptr && *repeated->boolean()};
   const Decision decision{outcome_of(proved.entry.outcome), placement, proved.finality,
                           std::move(bytes)};
-  ARBITER_TRY(compare(line, json_line(decision), "receipt"));
+  codec::Map fields = json_line(decision);
+  if (is_act(proved.entry.request)) {
+    for (auto& [name, value] : ledger::settlement_in(proved.entry.outcome))
+      fields.set(name, std::move(value));
+  }
+  ARBITER_TRY(compare(line, fields, "receipt"));
   ++receipts_;
   return {};
 }

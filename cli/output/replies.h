@@ -6,8 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "engine/folds/fold_run.h"
 #include "engine/kappa/decision.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/fold_records.h"
 #include "engine/ledger/request.h"
 #include "engine/ledger/state_proof.h"
 
@@ -72,6 +74,12 @@ struct Membership {
   uint32_t quorum = 0;
   std::map<crypto::PublicKey, uint64_t> evidence;  ///< The entry against each such arbiter.
   std::vector<ledger::StandingApproval> approvals;
+};
+
+struct FoldStatus {
+  ledger::FoldRecord fold;
+  folds::Tally tally;
+  std::string halted;
 };
 
 /// Named values in the order in which people read them, with hashes in hex.

@@ -14,6 +14,10 @@ Finality level_wanted(const Submission& asked, const Answer& answer) {
   return std::max(asked.finality, answer.outcome.required_finality);
 }
 
+RequestFailure not_recorded(const Error& cause) {
+  return RequestFailure::unrecorded(cause.at("the request is not recorded"));
+}
+
 }  // namespace
 
 ledger::Entry entry_at(const ledger::Round& round, uint64_t index) {
@@ -131,31 +135,32 @@ Result<Answer> Answers::answer_for(Ticket::Placed& placed, const Submission& ask
 void Answers::finish(Ticket& ticket, const Error& cause) {
   if (ticket.answered) return;
   const auto progress = history_.progress();
-  std::vector<Result<Answer>> results;
+  std::vector<AnswerOrFailure> results;
   results.reserve(ticket.requests);
   for (Result<Ticket::Placed>& placed : ticket.placed) {
-    results.push_back(placed ? answer_for(*placed, ticket.submission, *progress, cause)
-                             : placed.error());
+    Result<Answer> answer =
+        placed ? answer_for(*placed, ticket.submission, *progress, cause) : placed.error();
+    answer ? results.emplace_back(*std::move(answer)) : results.emplace_back(answer.error());
   }
   if (results.size() < ticket.requests_taken) {
-    results.resize(ticket.requests_taken,
-                   cause.at("the request was sent to be ordered, and may yet be recorded"));
+    results.resize(
+        ticket.requests_taken,
+        RequestFailure(cause.at("the request was sent to be ordered, and may yet be recorded")));
   }
-  if (results.size() < ticket.requests)
-    results.resize(ticket.requests, cause.at("the request is not recorded"));
+  if (results.size() < ticket.requests) results.resize(ticket.requests, not_recorded(cause));
   reply(ticket, std::move(results));
 }
 
 void Answers::fail(Ticket& ticket, const Error& cause) {
   if (ticket.answered) return;
   // A write that failed may still have reached the disk.
-  std::vector<Result<Answer>> results(ticket.requests_taken,
-                                      cause.at("the request may or may not be recorded"));
-  results.resize(ticket.requests, cause.at("the request is not recorded"));
+  std::vector<AnswerOrFailure> results(
+      ticket.requests_taken, RequestFailure(cause.at("the request may or may not be recorded")));
+  results.resize(ticket.requests, not_recorded(cause));
   reply(ticket, std::move(results));
 }
 
-void Answers::reply(Ticket& ticket, std::vector<Result<Answer>> results) {
+void Answers::reply(Ticket& ticket, std::vector<AnswerOrFailure> results) {
   ticket.answered = true;
   ticket.placed = {};
   queue_.release(ticket);

@@ -36,7 +36,7 @@ class Answers {
                                  const storage::Progress& progress) const;
   Result<Answer> answer_for(Ticket::Placed& placed, const Submission& asked,
                             const storage::Progress& progress, const Error& cause);
-  void reply(Ticket& ticket, std::vector<Result<Answer>> results);
+  void reply(Ticket& ticket, std::vector<AnswerOrFailure> results);
 
   const storage::History& history_;
   const Signer& signer_;

@@ -20,6 +20,21 @@ struct Answer {
   bool repeated = false;
 };
 
+/// Why a request has no answer.
+struct RequestFailure : Error {
+  RequestFailure(Error cause) : Error(std::move(cause)) {}
+  /// For a request that is not in the ledger, and never will be.
+  static RequestFailure unrecorded(Error cause) {
+    RequestFailure failure(std::move(cause));
+    failure.is_unrecorded = true;
+    return failure;
+  }
+
+  bool is_unrecorded = false;
+};
+
+using AnswerOrFailure = Result<Answer, RequestFailure>;
+
 template <typename T>
 using Reply = std::function<void(Result<T>)>;
 
@@ -38,7 +53,7 @@ struct Submission {
   /// Shared by a stream's submissions. Once one is dropped unordered, so are those after it.
   std::shared_ptr<bool> line_is_broken;
   /// Called once, on the round thread, with a result for each request.
-  std::function<void(std::vector<Result<Answer>>)> reply;
+  std::function<void(std::vector<AnswerOrFailure>)> reply;
 };
 
 /// A submission on its way, from the queue through batches to a wait for finality.

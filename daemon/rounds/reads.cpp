@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/ledger/admission.h"
+
 namespace arbiter::daemon {
 namespace {
 
@@ -19,8 +21,8 @@ DryRun dry_run(const storage::History& history, const ledger::Request& request, 
   const kappa::Ruleset& rules = *history.network().ruleset;
   state::Overlay scratch(reading.state);
   DryRun run{.round_id = reading.head->header().round_id};
-  run.outcome = explain ? rules.explain(request.inputs(), context, scratch, run.explanation)
-                        : rules.decide(request.inputs(), context, scratch);
+  run.outcome = decide_request(rules, request, reading.head->header().ledger_size, context, scratch,
+                               explain ? &run.explanation : nullptr);
   return run;
 }
 

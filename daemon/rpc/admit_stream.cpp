@@ -98,7 +98,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
       if (Result<Submission::Item> item = backend_.intake.item_of(request)) {
         submission.items.push_back(*std::move(item));
       } else {
-        to_message(item.error(), result);
+        to_message(RequestFailure::unrecorded(item.error()), result);
       }
     }
     Message& message = messages_.emplace_back(Message{std::move(reply)});
@@ -108,7 +108,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     message.decided = submission.items.empty();
     if (message.decided) return {};
     submission.reply = [self = shared_from_this(),
-                        &message](std::vector<Result<Answer>> results) mutable {
+                        &message](std::vector<AnswerOrFailure> results) mutable {
       EventLoop& events = self->backend_.events;
       events.post([self = std::move(self), &message, results = std::move(results)]() mutable {
         self->on_decided(message, results);
@@ -129,7 +129,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     }
   }
 
-  void on_decided(Message& message, std::vector<Result<Answer>>& results) {
+  void on_decided(Message& message, std::vector<AnswerOrFailure>& results) {
     auto next = results.begin();
     for (v1::AdmitResult& result : *message.reply.mutable_results()) {
       if (!result.has_refusal()) to_message(std::move(*next++), result);

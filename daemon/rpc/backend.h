@@ -31,6 +31,7 @@ class Backend {
         events(event_loop),
         history(served.history),
         rounds(served.rounds),
+        folds(served.folds),
         intake(history.network(), served.has_shared_log),
         public_key(served.public_key) {}
 
@@ -43,6 +44,13 @@ class Backend {
       if (!result) log_if_damage(result.error());
       done(std::move(result));
     });
+  }
+
+  /// The same for a question that a reader thread passes on, and any thread answers.
+  template <typename T>
+  void ask_reader(std::function<void(const Reply<T>&)> ask, Reply<T> reply) {
+    if (const Status room = begin_read(); !room) return reply(room.error());
+    readers_.post([ask = std::move(ask), done = end_read(std::move(reply))] { ask(done); });
   }
 
   /// The same for a question that the round thread answers, now or later.
@@ -66,6 +74,7 @@ class Backend {
   EventLoop& events;
   const storage::History& history;
   RoundLoop& rounds;
+  FoldService& folds;
   const Intake intake;
   const crypto::PublicKey public_key;
 
@@ -96,6 +105,7 @@ Error stopping_error();
 // Each waits for calls of its kind until the server shuts down.
 void serve_decision_calls(Backend& backend);
 void serve_network_calls(Backend& backend);
+void serve_fold_calls(Backend& backend);
 void serve_admit_streams(Backend& backend);
 void serve_paged_streams(Backend& backend);
 

@@ -1,6 +1,7 @@
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/fold_requests.h"
 #include "engine/ledger/request_ids.h"
 #include "host/clock.h"
 
@@ -36,16 +37,43 @@ Result<Submission> submission_of(const Call<v1::AdmitRequest>& call) {
   return submission;
 }
 
-void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
-  Result<Submission> submission = submission_of(call);
-  if (!submission) return reply(submission.error());
-  submission->reply = [&events = call.backend.events,
-                       reply](std::vector<Result<Answer>> results) mutable {
-    events.post([reply = std::move(reply), result = std::move(results.front())]() mutable {
-      reply(as_message<v1::Decision>(std::move(result)));
+void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
+            Reply<v1::Decision> reply) {
+  const auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
+    if (result) return reply(as_message<v1::Decision, Answer>(*std::move(result)));
+    if (result.error().is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
+    reply(result.error());
+  };
+  if (!submission) return answer(RequestFailure::unrecorded(submission.error()));
+  submission->reply = [&events = backend.events,
+                       done = answer](std::vector<AnswerOrFailure> results) mutable {
+    events.post([done = std::move(done), result = std::move(results.front())]() mutable {
+      done(std::move(result));
     });
   };
-  if (const Status taken = call.backend.rounds.submit(*submission); !taken) reply(taken.error());
+  if (const Status taken = backend.rounds.submit(*submission); !taken)
+    answer(RequestFailure::unrecorded(taken.error()));
+}
+
+void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
+  decide(call.backend, call.context, submission_of(call), std::move(reply));
+}
+
+Result<Submission> submission_of(const Call<v1::SubmitProofRequest>& call) {
+  const v1::SubmitProofRequest& message = call.message;
+  // A proof is held to an event's limits, as it will be within one.
+  ARBITER_ASSIGN(ledger::Request request,
+                 ledger::parse_request({message.caller(), kappa::kSubmitProofTool, message.id(),
+                                        message.proof_json()}));
+  const Result<ledger::FoldProof> proof = ledger::read_fold_proof(request.event);
+  if (!proof) return proof.error().at("proof_json");
+  request.event = ledger::submission_request(*proof).event;
+  ARBITER_ASSIGN(Submission::Item item, call.backend.intake.item_of(request));
+  return Submission{.items = {std::move(item)}, .deadline_ms = call.deadline_ms()};
+}
+
+void submit_proof(const Call<v1::SubmitProofRequest>& call, Reply<v1::Decision> reply) {
+  decide(call.backend, call.context, submission_of(call), std::move(reply));
 }
 
 void check(const Call<v1::CheckRequest>& call, Reply<v1::CheckReply> reply) {
@@ -135,8 +163,9 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
               entry.round, entry.index,
               {.finality = entry.level,
                .deadline_ms = deadline_ms,
-               .reply = [done = std::move(done)](std::vector<Result<Answer>> results) {
-                 done(std::move(results.front()));
+               .reply = [done = std::move(done)](std::vector<AnswerOrFailure> results) {
+                 AnswerOrFailure& result = results.front();
+                 result ? done(*std::move(result)) : done(result.error());
                }});
         },
         [reply](Result<Answer> answer) { reply(as_message<v1::Decision>(std::move(answer))); });
@@ -147,6 +176,7 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 
 void serve_decision_calls(Backend& backend) {
   for (int i = 0; i < kWaitingAdmits; ++i) serve(backend, &Service::RequestAdmit, admit);
+  serve(backend, &Service::RequestSubmitProof, submit_proof);
   serve(backend, &Service::RequestCheck, check);
   serve(backend, &Service::RequestQuery, query);
   serve(backend, &Service::RequestGetReceipt, get_receipt);

@@ -13,6 +13,7 @@ class Intake {
   Intake(const ledger::Network& network, bool has_shared_log)
       : network_(network), has_shared_log_(has_shared_log) {}
 
+  Result<Submission::Item> item_of(const ledger::Request& request) const;
   Result<Submission::Item> item_of(const v1::Request& message) const;
   Result<Submission::Item> item_of(const v1::Envelope& message) const;
 

@@ -64,10 +64,11 @@ void to_message(Answer answer, v1::Decision& message) {
   message.set_repeated(answer.repeated);
 }
 
-void to_message(Result<Answer> result, v1::AdmitResult& message) {
+void to_message(AnswerOrFailure result, v1::AdmitResult& message) {
   if (result) return to_message(*std::move(result), *message.mutable_decision());
   message.mutable_refusal()->set_code(status_code_of(result.error()));
   message.mutable_refusal()->set_message(result.error().message);
+  message.mutable_refusal()->set_not_recorded(result.error().is_unrecorded);
 }
 
 void to_message(const ReplicaStatus& status, v1::Status& message) {
@@ -171,6 +172,21 @@ void to_message(const ledger::Entry& entry, const std::string& canonical, v1::En
   if (entry.request.rule_version) request.set_rule_version(raw(*entry.request.rule_version));
   to_message(entry.outcome, *message.mutable_outcome());
   message.set_canonical(canonical);
+}
+
+void to_message(const ledger::ProofRecord& proof, v1::ProofResult& message) {
+  message.set_proof_id(proof.id);
+  message.set_name(proof.name);
+  message.set_ledger_start(proof.ledger_start);
+  message.set_ledger_end(proof.ledger_end);
+  message.set_state_root(proof.state_root);
+  if (!proof.settled_index) return message.set_verdict("pending");
+  message.set_verdict(std::string(name_of(proof.verdict->kind)));
+  message.set_field(proof.verdict->field);
+  message.set_expected(proof.verdict->expected);
+  message.set_cause(proof.verdict->cause);
+  message.set_feeds_rules(proof.feeds_rules);
+  message.set_index(*proof.settled_index);
 }
 
 }  // namespace arbiter::daemon

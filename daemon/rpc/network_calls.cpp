@@ -1,5 +1,6 @@
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
+#include "engine/codec/json.h"
 #include "engine/ledger/acts.h"
 
 namespace arbiter::daemon {
@@ -103,6 +104,15 @@ void get_checkpoint(const Call<v1::GetCheckpointRequest>& call, Reply<v1::Checkp
   call.backend.read<v1::Checkpoint>(work, std::move(reply));
 }
 
+void get_genesis(const Call<v1::GetGenesisRequest>& call, Reply<v1::Genesis> reply) {
+  const auto work = [&call]() -> Result<v1::Genesis> {
+    v1::Genesis message;
+    message.set_genesis_json(codec::to_json(call.backend.history.network().genesis.to_value()));
+    return message;
+  };
+  call.backend.read<v1::Genesis>(work, std::move(reply));
+}
+
 }  // namespace
 
 void serve_network_calls(Backend& backend) {
@@ -110,6 +120,7 @@ void serve_network_calls(Backend& backend) {
   serve(backend, &Service::RequestGetRound, get_round);
   serve(backend, &Service::RequestGetArbiters, get_arbiters);
   serve(backend, &Service::RequestGetCheckpoint, get_checkpoint);
+  serve(backend, &Service::RequestGetGenesis, get_genesis);
 }
 
 }  // namespace arbiter::daemon

@@ -1,5 +1,7 @@
+#include "daemon/folds/fold_reads.h"
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/messages.h"
+#include "engine/codec/text.h"
 #include "storage/snapshots.h"
 
 namespace arbiter::daemon {
@@ -16,6 +18,7 @@ struct Source {
   /// Runs on a reader thread. Nothing means the end; or, with `follows`, the end so far.
   std::function<Result<std::optional<Page>>()> next;
   bool follows = false;
+  bool has_one_page = false;
 };
 
 /// Reads a page only when the last has been sent, so a slow reader holds one page.
@@ -52,10 +55,20 @@ class PagedStream final
       self->busy_ = false;
       if (!source) return self->end(source.error());
       self->source_ = *std::move(source);
+      // So a follower can know that it will miss nothing from here on.
+      if (self->source_.follows && !self->ending_) return self->send_headers();
       self->advance();
     };
     const Status room = backend_.add_stream(this->shared_from_this());
     room ? Open(backend_, request_, opened) : opened(room.error());
+  }
+
+  void send_headers() {
+    busy_ = true;
+    writer_.SendInitialMetadata(EventLoop::on([self = this->shared_from_this()](bool sent) {
+      self->busy_ = false;
+      sent ? self->advance() : self->end({});
+    }));
   }
 
   void end(Status status) {
@@ -86,7 +99,7 @@ class PagedStream final
     may_have_more_ = true;
     writer_.Write(**page, EventLoop::on([self = this->shared_from_this()](bool sent) {
       self->busy_ = false;
-      sent ? self->advance() : self->end({});
+      sent && !self->source_.has_one_page ? self->advance() : self->end({});
     }));
   }
 
@@ -185,6 +198,37 @@ void open_snapshot(Backend& backend, const v1::ExportSnapshotRequest&,
       opened);
 }
 
+using ResultsPage = v1::ProofResults;
+
+Result<std::optional<ResultsPage>> page_of(const std::vector<ledger::ProofRecord>& proofs) {
+  std::optional<ResultsPage> page;
+  for (const ledger::ProofRecord& proof : proofs) {
+    if (proof.settled_index) to_message(proof, *(page ? *page : page.emplace()).add_results());
+  }
+  return page;
+}
+
+void open_results(Backend& backend, const v1::WatchProofResultsRequest& request,
+                  Reply<Source<ResultsPage>> reply) {
+  const storage::History& history = backend.history;
+  const auto open = [&history, request]() -> Result<Source<ResultsPage>> {
+    if (request.has_proof_id()) {
+      const auto next = [&history,
+                         id = request.proof_id()]() -> Result<std::optional<ResultsPage>> {
+        ARBITER_ASSIGN(const ledger::ProofRecord proof, find_proof(history, id));
+        return page_of({proof});
+      };
+      return Source<ResultsPage>{.next = next, .follows = true, .has_one_page = true};
+    }
+    const auto next = [&history, name = codec::to_nfc(request.name()),
+                       number = count_results(history)]() mutable {
+      return page_of(next_results(history, name, number, kPageItems));
+    };
+    return Source<ResultsPage>{.next = next, .follows = true};
+  };
+  backend.read<Source<ResultsPage>>(open, std::move(reply));
+}
+
 }  // namespace
 
 void serve_paged_streams(Backend& backend) {
@@ -194,6 +238,8 @@ void serve_paged_streams(Backend& backend) {
               open_rounds>::serve(backend);
   PagedStream<v1::ExportSnapshotRequest, SnapshotPage, &Service::RequestExportSnapshot,
               open_snapshot>::serve(backend);
+  PagedStream<v1::WatchProofResultsRequest, ResultsPage, &Service::RequestWatchProofResults,
+              open_results>::serve(backend);
 }
 
 }  // namespace arbiter::daemon

@@ -95,6 +95,7 @@ void Server::serve(const Served& served) {
     Backend& backend = parts_->backend.emplace(parts_->service, *parts_->events, served);
     serve_decision_calls(backend);
     serve_network_calls(backend);
+    serve_fold_calls(backend);
     serve_admit_streams(backend);
     serve_paged_streams(backend);
     serving.set_value();

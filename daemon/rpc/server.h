@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "daemon/folds/fold_service.h"
 #include "daemon/peers/peer_network.h"
 #include "daemon/rounds/round_loop.h"
 #include "host/address.h"
@@ -17,6 +18,7 @@ struct ServerTls {
 struct Served {
   const storage::History& history;
   RoundLoop& rounds;
+  FoldService& folds;
   crypto::PublicKey public_key;
   bool has_shared_log = false;
 };

@@ -11,7 +11,7 @@ namespace arbiter::daemon {
 template <typename Request>
 struct Call {
   Backend& backend;
-  grpc::ServerContext context;
+  mutable grpc::ServerContext context;  ///< A handler may add metadata to its reply.
   Request message;
 
   /// A little before the client's, so that it hears where its request stands.

@@ -112,6 +112,13 @@ Hash LogSegment::subtree(unsigned level, uint64_t index) const {
   return row.nodes[index - row.first_index];
 }
 
+std::vector<Hash> leaves_of(std::span<const std::string> items) {
+  std::vector<Hash> leaves;
+  leaves.reserve(items.size());
+  for (const std::string& item : items) leaves.push_back(hash_leaf(item));
+  return leaves;
+}
+
 Hash log_root(std::span<const Hash> leaves) {
   if (leaves.empty()) return LogFrontier().root();
   if (leaves.size() == 1) return leaves.front();

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "engine/crypto/sha256.h"
@@ -51,6 +52,7 @@ class LogSegment {
   Hash root_;
 };
 
+std::vector<Hash> leaves_of(std::span<const std::string> items);
 Hash log_root(std::span<const Hash> leaves);
 
 /// Requires 0 < old_size <= new_size.

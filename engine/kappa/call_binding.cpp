@@ -41,9 +41,6 @@ void refuse_unknown(const Expr& call, bool is_effect, Report& report) {
   } else if (name == "reputation.set") {
     report.error(call.span, "reputation is derived from conduct and cannot be set",
                  "use reputation.reward or reputation.penalize", "AX-02");
-  } else if (name == "state.fold") {
-    report.error(call.span, "this version has no folds for state.fold to read",
-                 "keep a running total with state.add");
   } else if (!refuse_forbidden_read(call, report)) {
     report.error(call.span,
                  fmt::format("there is no {} {}", is_effect ? "effect" : "function", name),

@@ -45,6 +45,7 @@ std::vector<Signature> make_table() {
       {kLabel, "state.label", kQuery, kText, {key}, kRepeats},
       {kCount, "state.count", kQuery, kInteger, {key, window}, kRepeats},
       {kStatus, "state.status", kQuery, kText, {id}},
+      {kFold, "state.fold", kQuery, kInteger, {name("name, path")}, kRepeats},
       {kOpenObligations, "obligation.open", kQuery, kInteger, {actor}},
       {kHolder, "obligation.holder", kQuery, kText, {id}},
       {kOverdue, "obligation.overdue", kQuery, kBoolean, {id}},

@@ -35,6 +35,7 @@ enum class Callee : uint8_t {
   kLabel,
   kCount,
   kStatus,
+  kFold,
   kOpenObligations,
   kHolder,
   kOverdue,

@@ -215,7 +215,8 @@ Range Ranges::by_form(const Expr& expr) const {
 Range Ranges::of_call(const Expr& call) const {
   const std::vector<Expr>& arguments = call.operands;
   if (call.calls(Callee::kScore)) return {0, kWholeBps};
-  if (call.type != Type::kInteger || call.calls(Callee::kGet)) return {};
+  if (call.type != Type::kInteger || call.calls(Callee::kGet) || call.calls(Callee::kFold))
+    return {};
   if (call.signature->role == Signature::Role::kQuery) return kNotNegative;
   if (arguments.back().kind == Kind::kCurve) {
     const codec::List& points = *arguments.back().value->list();

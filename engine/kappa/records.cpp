@@ -3,6 +3,7 @@
 #include "engine/codec/cbor.h"
 #include "engine/kappa/arithmetic.h"
 #include "engine/state/key_spaces.h"
+#include "engine/state/record.h"
 
 namespace arbiter::kappa {
 namespace {
@@ -20,10 +21,7 @@ template <typename T, typename Decode>
 T read(const state::View& state, std::string_view key, T when_absent, Decode decode) {
   const std::optional<std::string> bytes = state.get(key);
   if (!bytes) return when_absent;
-  CborReader reader(*bytes);
-  T record = decode(reader);
-  if (!reader.finish()) throw state::DamagedRecord(key);
-  return record;
+  return state::decode_record(key, *bytes, decode);
 }
 
 std::string encode_pair(int64_t first, int64_t second) {

@@ -23,6 +23,8 @@ enum class Record : char {
   kObligation = 'o',
   kOpenObligations = 'c',
   kSeal = 'f',
+  kFoldResult = 'F',
+  kFoldPage = 'P',
 };
 
 inline constexpr std::string_view kFirstStatus = "PENDING";

@@ -18,6 +18,7 @@
 #include "engine/kappa/rule_index.h"
 #include "engine/kappa/tracer.h"
 #include "engine/kappa/unfed_counts.h"
+#include "engine/kappa/unguarded_folds.h"
 #include "engine/kappa/unknown_modes.h"
 
 namespace arbiter::kappa {
@@ -157,6 +158,7 @@ Ruleset::Loaded Ruleset::load(std::string_view source) {
   if (report.error_count() > 0) return {nullptr, report.take()};
 
   warn_of_unfed_counts(module, report);
+  warn_of_unguarded_folds(module, report);
   compiled->source = source;
   compiled->version = version_of(module);
   for (uint32_t position = 0; position < order.size(); ++position) {

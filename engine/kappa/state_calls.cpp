@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/kappa/arithmetic.h"
+#include "engine/kappa/fold_pages.h"
 #include "engine/kappa/limits.h"
 #include "engine/kappa/records.h"
 
@@ -235,6 +236,8 @@ Result<Value, Fault> run_query(Callee query, Arguments arguments, const Context&
     }
     case Callee::kStatus:
       return Value(read_status(state, key(Record::kStatus)));
+    case Callee::kFold:
+      return read_fold(state, arguments.front().view(), arguments.subspan(1));
     case Callee::kOpenObligations:
       return Value(read_integer(state, key(Record::kOpenObligations)));
     case Callee::kSealed:

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/codec/json.h"
+#include "engine/kappa/fold_pages.h"
 #include "engine/kappa/machine.h"
 #include "engine/kappa/printer.h"
 #include "engine/kappa/records.h"
@@ -87,6 +88,19 @@ class World {
     if (!value.empty()) state_.put(key, std::move(value));
   }
 
+  void write_fold(Names names, int64_t wanted) {
+    std::string path;
+    for (const Operand& part : names.subspan(1)) append_path_part(path, part.view());
+    auto& values = folds_[std::string(names.front().view())];
+    values[path] = wanted;
+    FoldPageWriter writer;
+    for (const auto& [at, value] : values) writer.add(at, {.integer = value});
+    const std::vector<std::string> pages = writer.finish();
+    const uint64_t proof_id = ++fold_results_;
+    for (size_t i = 0; i < pages.size(); ++i) put(fold_page_key(proof_id, i), pages[i]);
+    put(fold_result_key(names.front().view()), encode_fold_pages({proof_id, pages.size()}));
+  }
+
   void write(const Expr& query, Names names, const Operand& wanted) {
     const auto key = [&](Record record) { return record_key(record, names); };
     switch (query.signature->callee) {
@@ -106,6 +120,8 @@ class World {
         return put(key(Record::kValue), encode_text(wanted.view(), ""));
       case Callee::kStatus:
         return put(key(Record::kStatus), encode_text(wanted.view(), kFirstStatus));
+      case Callee::kFold:
+        return write_fold(names, wanted.number);
       case Callee::kOpenObligations:
         return put(key(Record::kOpenObligations), encode_integer(wanted.number));
       case Callee::kSealed:
@@ -134,6 +150,8 @@ class World {
   state::Overlay state_{empty_};
   Machine machine_{inputs_, context_, state_};
   std::vector<const Expr*> shown_;
+  std::map<std::string, std::map<std::string, int64_t>> folds_;
+  uint64_t fold_results_ = 0;
 };
 
 bool is_query(const Expr& expr) {

@@ -5,6 +5,7 @@
 #include "engine/codec/fields.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/kappa/state_calls.h"
+#include "engine/ledger/fold_acts.h"
 #include "engine/state/key_spaces.h"
 
 namespace arbiter::ledger {
@@ -157,13 +158,14 @@ std::optional<uint64_t> evidence_against(const state::View& state, const PublicK
 }
 
 Status check_act(const Request& act, const ForkId& fork_id) {
-  if (act.tool != kEvidenceTool && act.tool != kApprovalTool) {
+  if (act.tool != kEvidenceTool && act.tool != kApprovalTool && !is_fold_act(act)) {
     return invalid("tool: {} is reserved, as is every tool that starts with {}",
                    diagnostics::quote(act.tool), kActPrefix);
   }
   if (!act.caller.empty() || !act.id.empty() || act.rule_version) {
     return invalid("{} takes no caller, id or rule_version", act.tool);
   }
+  if (is_fold_act(act)) return check_fold_act(act, fork_id);
   if (act.tool == kEvidenceTool) {
     ARBITER_ASSIGN(const consensus::Evidence evidence, consensus::evidence_from(act.event));
     if (evidence.votes[0].ballot.fork_id != fork_id)
@@ -178,6 +180,7 @@ Status check_act(const Request& act, const ForkId& fork_id) {
 
 Result<kappa::Decision> apply_act(const Request& act, uint64_t index, const kappa::Context& context,
                                   state::Overlay& state) {
+  if (is_fold_act(act)) return apply_fold_act(act, index, context.now_ms, state);
   if (act.tool == kApprovalTool) {
     ARBITER_ASSIGN(const Approval approval, approval_from(act.event));
     return apply_approval(approval, state);

@@ -18,7 +18,8 @@ class Auditor {
   /// Gives the round's entries. An error names the round and what is wrong, and ends the audit.
   Result<std::vector<Entry>> add(const CertifiedBatch& next);
 
-  const Header& head() const { return head_.header; }
+  const Header& head() const { return last_->header(); }
+  const Round& last_round() const { return *last_; }
   const state::View& state() const { return state_; }
   size_t handovers() const { return succession_.handovers().size(); }
 
@@ -32,7 +33,7 @@ class Auditor {
   state::MemoryState state_;
   NoPages pages_;
   state::Tree tree_{pages_};
-  Head head_;
+  std::optional<Round> last_;
 };
 
 }  // namespace arbiter::ledger

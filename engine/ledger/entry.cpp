@@ -62,4 +62,11 @@ codec::Value effects_of(const kappa::Decision& outcome) {
   return codec::CborReader(outcome.effects).value();
 }
 
+void add_effect(kappa::Decision& outcome, codec::List effect) {
+  codec::Value effects = effects_of(outcome);
+  effects.list()->emplace_back(std::move(effect));
+  outcome.effects.clear();
+  codec::CborWriter(outcome.effects).value(effects);
+}
+
 }  // namespace arbiter::ledger

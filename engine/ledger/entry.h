@@ -25,5 +25,6 @@ Result<Entry> decode_entry(std::string_view bytes);
 
 /// A list of `[name, argument...]`.
 codec::Value effects_of(const kappa::Decision& outcome);
+void add_effect(kappa::Decision& outcome, codec::List effect);
 
 }  // namespace arbiter::ledger

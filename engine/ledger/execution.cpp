@@ -4,7 +4,9 @@
 
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/admission.h"
 #include "engine/ledger/request_ids.h"
+#include "engine/ledger/stale_pages.h"
 #include "engine/ledger/sweep.h"
 #include "engine/state/key_spaces.h"
 
@@ -42,6 +44,7 @@ class Executor {
 
     ids_.schedule_expiry(parent_.round_id + 1);
     sweep_timed_keys(state_, parent_.time_ms, result_.time_ms);
+    sweep_stale_pages(state_);
     if (has_acts_) {
       consensus::ArbiterSet next = set_of(read_roster(state_).arbiters);
       if (next.hash() != parent_.next_arbiter_set) result_.next_arbiters = std::move(next);
@@ -65,7 +68,7 @@ class Executor {
     const uint64_t index = next_index();
     const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
     if (!earlier) {
-      record(request, network_.ruleset->decide(request.inputs(), context_, state_));
+      record(request, decide_request(*network_.ruleset, request, index, context_, state_));
       return static_cast<int64_t>(index);
     }
     const auto first = static_cast<int64_t>(earlier->index);

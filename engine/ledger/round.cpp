@@ -7,13 +7,6 @@
 namespace arbiter::ledger {
 namespace {
 
-std::vector<crypto::Hash> leaves_of(const std::vector<std::string>& entries) {
-  std::vector<crypto::Hash> leaves;
-  leaves.reserve(entries.size());
-  for (const std::string& entry : entries) leaves.push_back(crypto::hash_leaf(entry));
-  return leaves;
-}
-
 bool has_its_peaks(const crypto::LogFrontier& frontier) {
   return frontier.peaks.size() == static_cast<size_t>(std::popcount(frontier.size));
 }
@@ -30,7 +23,7 @@ Round::Round(const Header& header, const crypto::LogFrontier& before,
     : header_(header),
       before_(before),
       entries_(std::move(entries)),
-      segment_(before, leaves_of(entries_)) {
+      segment_(before, crypto::leaves_of(entries_)) {
   header_.ledger_size = segment_.after().size;
   header_.ledger_root = segment_.root();
 }

@@ -31,6 +31,8 @@ function(planted_bug name check source find plant)
             "-DFIND=${find}" "-DPLANT=${plant}" -P ${planter}
     DEPENDS ${PROJECT_SOURCE_DIR}/${source} ${planter}
     VERBATIM)
+  set_source_files_properties(${PROJECT_SOURCE_DIR}/${source} DIRECTORY ${PROJECT_SOURCE_DIR}
+    PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   add_executable(simulate_${name} ${copy})
   target_link_libraries(simulate_${name} PRIVATE arbiterd_simulation)
   add_test(NAME Simulation.Finds.${name} COMMAND simulate_${name} --seeds 1-1000 --expect ${check})

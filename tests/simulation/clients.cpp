@@ -6,7 +6,7 @@ namespace arbiter::simulation {
 namespace {
 
 using consensus::Finality;
-using Results = std::vector<Result<daemon::Answer>>;
+using Results = std::vector<daemon::AnswerOrFailure>;
 
 /// A reply may come this long after its deadline, as deadlines are seen at ticks.
 constexpr int64_t kGraceMs = 2 * daemon::kTickMs;
@@ -125,7 +125,7 @@ void Clients::on_reply(Call& call, const Results& results) {
       continue;
     }
     has_failed = true;
-    const Error& cause = results[i].error();
+    const daemon::RequestFailure& cause = results[i].error();
     world_.trace("node {} fails request {}: {}", node.number(), serial, cause.message);
     if (cause.code == ErrorCode::kConflict || cause.code == ErrorCode::kDenied ||
         cause.code == ErrorCode::kInvalid) {
@@ -138,7 +138,7 @@ void Clients::on_reply(Call& call, const Results& results) {
       if (!has_arbiter_with_whole_history()) return;
     }
     const bool is_only_try = !job.has_ids && !scenario_.has_signed_callers();
-    if (is_only_try && cause.message.starts_with("the request is not recorded")) {
+    if (is_only_try && cause.is_unrecorded) {
       world_.count("answer: not recorded");
       ledger_.rule_out(serial);
     }
@@ -226,7 +226,7 @@ void Clients::ask_again(const Promise& promise) {
     answers_.check(*promise.node, nullptr, promise.finality, *results[0]);
   };
   const Result<storage::RoundPtr> round = node.chain().history().round_holding(promise.index);
-  if (!round) return reply({round.error()});
+  if (!round) return reply({daemon::RequestFailure(round.error())});
   node.replica().follow_entry(
       *round, promise.index,
       {.finality = promise.finality, .deadline_ms = world_.now_ms, .reply = reply});

@@ -53,7 +53,7 @@ class Clients {
   void encode(Job& job);
   void send(Job job, Node& node);
   void retry(Job job);
-  void on_reply(Call& call, const std::vector<Result<daemon::Answer>>& results);
+  void on_reply(Call& call, const std::vector<daemon::AnswerOrFailure>& results);
   bool has_arbiter_with_whole_history() const;
   void check_lag(const Call& call, const daemon::Answer& answer);
   void sweep_calls();

@@ -256,10 +256,10 @@ def test_an_audit_names_what_is_wrong(arbiter, daemon):
         (lines[:3], "cut short after round 2"),
         (lines[:3] + lines[-1:], "ends after round 2"),
         (lines + lines[1:2], "more after"),
-        ([{**lines[0], "fork_id": "0" * 64}] + lines[1:], "of the network"),
+        ([{**lines[0], "fork_id": "0" * 64}] + lines[1:], "does not hash to its fork_id"),
         (lines[1:], "not the start"),
         ([], "empty"),
     ]:
         assert cause in arbiter("audit", *GENESIS, save("bad.jsonl", damaged), status=1).stderr
-    assert "limit" in arbiter("audit", *GENESIS, "-", stdin="x" * (5 << 20), status=1).stderr
+    assert "limit" in arbiter("audit", *GENESIS, "-", stdin="x" * (65 << 20), status=1).stderr
     arbiter("audit", *GENESIS, "absent.jsonl", status=2)

@@ -18,7 +18,9 @@ rule First {
 COMMANDS = ["admit", "check", "query", "status", "round", "receipt", "ledger", "verify", "init",
             "rules", "rules check", "rules hash", "rules eval", "rules run", "keygen", "pubkey",
             "genesis", "genesis show", "arbiters", "arbiters list", "arbiters approve", "evidence",
-            "evidence submit", "evidence verify", "checkpoint", "export", "audit", "replay"]
+            "evidence submit", "evidence verify", "checkpoint", "export", "audit", "replay",
+            "fold", "fold register", "fold list", "fold prove", "fold state", "fold show",
+            "fold submit", "fold result", "fold results", "fold verify"]
 
 
 @pytest.fixture

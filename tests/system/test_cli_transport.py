@@ -106,6 +106,9 @@ def test_an_export_that_breaks_off_leaves_the_old_file(arbiter, api, serve, star
         yield api.messages.ExportRoundsReply(rounds=[first]).SerializeToString()
         context.abort(grpc.StatusCode.UNAVAILABLE, "stopping")
 
-    address = serve(ExportRounds=grpc.unary_stream_rpc_method_handler(break_off))
+    genesis = api.messages.Genesis(genesis_json=Path("arbiter-data/genesis.json").read_text())
+    address = serve(
+        ExportRounds=grpc.unary_stream_rpc_method_handler(break_off),
+        GetGenesis=grpc.unary_unary_rpc_method_handler(lambda *_: genesis.SerializeToString()))
     assert "stopping" in arbiter("export", "--addr", address, "-o", "ledger.jsonl", status=3).stderr
     assert [path.read_text() for path in Path().glob("ledger.jsonl*")] == [before]

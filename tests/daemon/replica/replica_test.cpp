@@ -14,7 +14,7 @@ namespace {
 using consensus::Finality;
 using testing::add_request;
 using ::testing::HasSubstr;
-using Results = std::vector<Result<Answer>>;
+using Results = std::vector<AnswerOrFailure>;
 
 struct NoPeers final : Peers {
   void send(const crypto::PublicKey&, const std::string&) override {}
@@ -47,7 +47,8 @@ class Alone : public ::testing::Test {
 
   Result<Answer> admit(const ledger::Request& request, Finality level = Finality::kQuorum) {
     ARBITER_ASSIGN(const auto results, submit({request}, {.finality = level}));
-    return results->at(0);
+    ARBITER_TRY(results->at(0));
+    return *results->at(0);
   }
 
   Finality proved(const Answer& answer) {
@@ -160,7 +161,8 @@ TEST_F(CutOff, SaysWhyAtTheDeadlineAndDropsTheRestOfAStream) {
   pass(100);
   EXPECT_EQ(first->at(0).error().code, ErrorCode::kTimedOut);
   EXPECT_THAT(first->at(0).error().message, HasSubstr("not recorded: there is no quorum"));
-  EXPECT_THAT(second->at(0).error().message, HasSubstr("not recorded"));
+  EXPECT_TRUE(first->at(0).error().is_unrecorded);
+  EXPECT_TRUE(second->at(0).error().is_unrecorded);
   EXPECT_EQ(replica_.queue().size(), 0);
 }
 
