@@ -28,6 +28,7 @@ Command audit_command();
 Command replay_command();
 
 // Those of `fold`.
+Command fold_run_command();
 Command fold_register_command();
 Command fold_submit_command();
 Command fold_result_command();

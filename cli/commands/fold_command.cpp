@@ -105,9 +105,9 @@ Command fold_command() {
                        "arbiter fold prove ratings -o proof.json",
                        "arbiter fold submit proof.json --wait"},
           .uses_daemon = true,
-          .subcommands = {fold_register_command(), list_command(), prove_command(), state_command(),
-                          show_command(), fold_submit_command(), fold_result_command(),
-                          fold_results_command(), fold_verify_command()}};
+          .subcommands = {fold_run_command(), fold_register_command(), list_command(),
+                          prove_command(), state_command(), show_command(), fold_submit_command(),
+                          fold_result_command(), fold_results_command(), fold_verify_command()}};
 }
 
 }  // namespace arbiter::cli
