@@ -10,13 +10,13 @@
 namespace arbiter::bench {
 namespace {
 
-constexpr int kTrials = 3;
+constexpr int kNetworkTrials = 3;
 constexpr Load kPuts{.messages = 30'000, .in_flight = 256};
-constexpr Load kOneAtATime{.messages = 100, .in_flight = 1};
+constexpr Load kNetworkOneAtATime{.messages = 100, .in_flight = 1};
 constexpr size_t kMessages = 112;        ///< Over all arbiters; 4, 7 and 16 divide it.
 constexpr size_t kMessagesInFlight = 4;  ///< At each.
-constexpr int kRequestsPerMessage = 256;
-constexpr Target kRateTarget{Target::Kind::kRatioAtLeast, 0.4};
+constexpr int kNetworkRequestsPerMessage = 256;
+constexpr Target kNetworkRateTarget{Target::Kind::kRatioAtLeast, 0.4};
 
 /// One stream to each arbiter, all at once.
 Result<Timing> stream_to_all(const std::vector<Server>& network, const Traffic& traffic) {
@@ -54,22 +54,24 @@ Status measure_size(size_t arbiters, std::vector<Figure>& figures) {
   TokenQuota quota;
   EtcdPuts etcd_puts;
 
-  Trials streamed([&] { return stream_to_all(network, quota.stream(kRequestsPerMessage)); });
+  Trials streamed([&] { return stream_to_all(network, quota.stream(kNetworkRequestsPerMessage)); });
   Trials puts([&] { return peer.connection.drive_calls(etcd_puts.calls(), kPuts); });
-  ARBITER_TRY(Trials::interleave({&streamed, &puts}, kTrials));
+  ARBITER_TRY(Trials::interleave({&streamed, &puts}, kNetworkTrials));
   Trials lone([&] {
-    return network[0].connection.drive_calls(quota.calls(RequestIds::kNone), kOneAtATime);
+    return network[0].connection.drive_calls(quota.calls(RequestIds::kNone), kNetworkOneAtATime);
   });
-  Trials lone_puts([&] { return peer.connection.drive_calls(etcd_puts.calls(), kOneAtATime); });
-  ARBITER_TRY(Trials::interleave({&lone, &lone_puts}, kTrials));
+  Trials lone_puts(
+      [&] { return peer.connection.drive_calls(etcd_puts.calls(), kNetworkOneAtATime); });
+  ARBITER_TRY(Trials::interleave({&lone, &lone_puts}, kNetworkTrials));
   ARBITER_TRY(quota.audit(network[0]));
   ARBITER_ASSIGN(const int64_t resident, network[0].process.resident_bytes());
   ARBITER_ASSIGN(const int64_t peer_resident, peer.process.resident_bytes());
 
   const std::string name = fmt::format("{} arbiters, ", arbiters);
-  figures.push_back({name + "streamed", "/s", kMessages * kRequestsPerMessage / streamed.seconds(),
+  figures.push_back({name + "streamed", "/s",
+                     kMessages * kNetworkRequestsPerMessage / streamed.seconds(),
                      kPuts.messages / puts.seconds(),
-                     arbiters == 4 ? std::optional(kRateTarget) : std::nullopt});
+                     arbiters == 4 ? std::optional(kNetworkRateTarget) : std::nullopt});
   figures.push_back(
       {name + "one at a time, p50", "ms", lone.latency_ms(50), lone_puts.latency_ms(50)});
   figures.push_back({name + "memory of one", "MB", static_cast<double>(resident) / 1e6,

@@ -7,7 +7,7 @@
 namespace arbiter::bench {
 namespace {
 
-constexpr int kTrials = 15;
+constexpr int kRuleTrials = 15;
 constexpr size_t kManyRules = 1000;
 constexpr size_t kDecisionsPerTrial = 20'000;
 constexpr size_t kDecisionsPerRound = 256;
@@ -96,7 +96,7 @@ Result<Report> measure_rules() {
   ARBITER_ASSIGN(const auto one_rule, load_rules(1));
   Trials many([&] { return time_decisions(*many_rules); });
   Trials one([&] { return time_decisions(*one_rule); });
-  ARBITER_TRY(Trials::interleave({&many, &one}, kTrials));
+  ARBITER_TRY(Trials::interleave({&many, &one}, kRuleTrials));
   return Report{fmt::format("{} rules", kManyRules),
                 "1 rule",
                 {{"a decision", "ns", nanoseconds_each(many), nanoseconds_each(one), kCostTarget}}};

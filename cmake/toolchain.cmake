@@ -37,6 +37,8 @@ target_compile_options(arbiterd_warnings INTERFACE
   -Wimplicit-fallthrough -Wno-missing-field-initializers
   # GCC 12 reports overlaps that cannot happen in `"text" + std::string` (GCC bug 105329).
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+  # And, by the luck of inlining, reads of the unused arms of a moved variant (GCC bug 80635).
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>
   # In a batch, GCC takes every source for a header.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${ARBITERD_WERROR}>:-Werror>)

@@ -5,15 +5,15 @@ import functools
 import hashlib
 import json
 import os
+import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD = ROOT / "build"
-CACHE = BUILD / "lint-cache"
-TIDY = ["clang-tidy", "--quiet", "-p", str(BUILD), "--extra-arg=-Wno-everything"]
+CHECKS = ROOT / ".clang-tidy"
+TIDY = ["clang-tidy", "--quiet", f"--config-file={CHECKS}"]
 
 
 def output_of(*command: str) -> str:
@@ -39,19 +39,26 @@ def fingerprint(path: Path) -> bytes:
     return f"{path} {status.st_size} {status.st_mtime_ns}".encode()
 
 
-def inputs_by_source() -> dict[Path, list[Path]]:
-    """Each compiled source with all that it includes, as the build recorded it."""
+def inputs_by_unit(build: Path) -> dict[Path, list[Path]]:
+    """Each compiled source or batch with all that it includes, as the build recorded it."""
     inputs = {}
-    for block in output_of("ninja", "-C", str(BUILD), "-t", "deps").split("\n\n"):
+    for block in output_of("ninja", "-C", str(build), "-t", "deps").split("\n\n"):
         names = [line.strip() for line in block.splitlines() if line.startswith(" ")]
-        paths = [Path(os.path.normpath(BUILD / name)) for name in names]
+        paths = [Path(os.path.normpath(build / name)) for name in names]
         if paths:
             inputs[paths[0]] = paths
     return inputs
 
 
-def tidy(source: Path, stamp: Path) -> bool:
-    result = subprocess.run([*TIDY, str(source)], cwd=ROOT, capture_output=True, text=True)
+def tidy_command(entry: dict[str, str]) -> list[str]:
+    words = shlex.split(entry["command"])
+    # Clang does not know GCC's -fno-... switches for single optimisations.
+    flags = [word for word in words[1:words.index("-o")] if not word.startswith("-fno-")]
+    return [*TIDY, entry["file"], "--", *flags, "-Wno-everything"]
+
+
+def tidy(command: list[str], stamp: Path) -> bool:
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     if result.returncode == 0:
         stamp.touch()
     else:
@@ -59,26 +66,31 @@ def tidy(source: Path, stamp: Path) -> bool:
     return result.returncode == 0
 
 
-def tidy_all(sources: list[str]) -> bool:
-    """A source is skipped when it passed before with the same inputs, flags and checks."""
-    CACHE.mkdir(exist_ok=True)
-    database = json.loads((BUILD / "compile_commands.json").read_text())
-    commands = {Path(entry["file"]): entry["command"] for entry in database}
-    inputs = inputs_by_source()
-    setup = output_of("clang-tidy", "--version") + (ROOT / ".clang-tidy").read_text() + str(TIDY)
+def tidy_all(names: list[str], build: Path) -> bool:
+    """A unit is skipped when it passed before with the same inputs, flags and checks."""
+    cache = build / "lint-cache"
+    cache.mkdir(exist_ok=True)
+    sources = {ROOT / name for name in names}
+    unbuilt = set(sources)
+    inputs = inputs_by_unit(build)
+    setup = output_of("clang-tidy", "--version") + CHECKS.read_text()
     stale = {}
-    for source in (ROOT / name for name in sources):
-        if source not in inputs:
-            print(f"{source.relative_to(ROOT)}: no target builds this file")
-            return False
-        digest = hashlib.sha256((setup + commands[source]).encode())
-        for path in inputs[source]:
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        paths = inputs.get(Path(entry["file"]), [])
+        if sources.isdisjoint(paths):
+            continue
+        unbuilt.difference_update(paths)
+        command = tidy_command(entry)
+        digest = hashlib.sha256((setup + str(command)).encode())
+        for path in paths:
             digest.update(fingerprint(path))
-        if not (CACHE / digest.hexdigest()).exists():
-            stale[source] = CACHE / digest.hexdigest()
-    print(f"clang-tidy: checking {len(stale)} of {len(sources)} files", flush=True)
+        if not (cache / digest.hexdigest()).exists():
+            stale[cache / digest.hexdigest()] = command
+    for source in sorted(unbuilt):
+        print(f"{source.relative_to(ROOT)}: no target has built this file")
+    print(f"clang-tidy: checking {len(stale)} batches", flush=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = all(list(pool.map(tidy, stale.keys(), stale.values())))
+        passed = all(list(pool.map(tidy, stale.values(), stale.keys()))) and not unbuilt
     print(f"clang-tidy: {'passed' if passed else 'FAILED'}")
     return passed
 
@@ -86,16 +98,20 @@ def tidy_all(sources: list[str]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev lint", description=__doc__)
     parser.add_argument("--fix", action="store_true", help="reformat the C++ and Protobuf files")
-    formatting = ["-i"] if parser.parse_args().fix else ["--dry-run", "--Werror"]
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")
+    parser.add_argument("folders", nargs="*", default=["."], help="run clang-tidy on these alone")
+    arguments = parser.parse_args()
+    formatting = ["-i"] if arguments.fix else ["--dry-run", "--Werror"]
     python = project_files("*.py")
     typed = [name for name in python if not name.startswith("tests/")]
     formatted = project_files("*.cpp", "*.h", "*.proto")
+    tidied = project_files(*(f"{folder}/*.cpp" for folder in arguments.folders))
     results = [
         passes("clang-format", ["clang-format", *formatting, *formatted]),
         passes("shellcheck", ["shellcheck", "dev", ".ci/run", *project_files("*.sh")]),
         passes("flake8", [sys.executable, "-m", "flake8", *python]),
         passes("mypy", [sys.executable, "-m", "mypy", *typed]),
-        tidy_all(project_files("*.cpp")),
+        tidy_all(tidied, arguments.build.resolve()),
     ]
     return 0 if all(results) else 1
 

@@ -32,7 +32,7 @@ struct Tally {
   bool has_changed = false;
 };
 
-Result<ExitStatus> list(const GlobalOptions& global) {
+Result<ExitStatus> list_arbiters(const GlobalOptions& global) {
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const Membership membership, client.arbiters());
   ARBITER_TRY(report_membership(membership, global.json));
@@ -157,7 +157,7 @@ Command arbiters_command() {
       .summary = "Show the arbiters, and the changes that some have approved",
       .examples = {"arbiter arbiters list"},
       .uses_daemon = true,
-      .run = list};
+      .run = list_arbiters};
   return {.name = "arbiters",
           .summary = "List the arbiters, or approve a change of them",
           .examples = {"arbiter arbiters list"},

@@ -57,7 +57,7 @@ Status print_evidence(const consensus::Evidence& evidence, const ledger::Genesis
           : "The key is no founder's, and the genesis cannot tell whether it became an arbiter."));
 }
 
-Result<ExitStatus> verify(const EvidenceOptions& options, const GlobalOptions& global) {
+Result<ExitStatus> verify_evidence(const EvidenceOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const ledger::Genesis genesis, host::read_genesis_file(options.genesis));
   ARBITER_ASSIGN(const auto found, evidence_in(options, genesis.fork_id()));
   for (const consensus::Evidence& evidence : found)
@@ -65,7 +65,7 @@ Result<ExitStatus> verify(const EvidenceOptions& options, const GlobalOptions& g
   return found.empty() ? ExitStatus::kAnswerIsNo : ExitStatus::kDone;
 }
 
-Result<ExitStatus> submit(const EvidenceOptions& options, const GlobalOptions& global) {
+Result<ExitStatus> submit_evidence(const EvidenceOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
   ARBITER_ASSIGN(const auto found, evidence_in(options, facts.fork_id));
@@ -104,7 +104,7 @@ Command submit_command() {
           .examples = {"arbiter evidence submit ours.jsonl theirs.jsonl --json > evidence.jsonl"},
           .uses_daemon = true,
           .parameters = file_parameters(*options),
-          .run = run_with(options, submit)};
+          .run = run_with(options, submit_evidence)};
 }
 
 Command verify_subcommand() {
@@ -115,7 +115,7 @@ Command verify_subcommand() {
           .summary = "Name, offline, each key that signed two results of a round",
           .examples = {"arbiter evidence verify --genesis genesis.json ours.jsonl theirs.jsonl"},
           .parameters = std::move(parameters),
-          .run = run_with(options, verify)};
+          .run = run_with(options, verify_evidence)};
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ Status print_proof(const ledger::FoldProof& proof, bool json) {
   return json ? print_json(*proof.to_value().map()) : print_line(proof.to_trailers());
 }
 
-Result<ExitStatus> list(const GlobalOptions& global) {
+Result<ExitStatus> list_folds(const GlobalOptions& global) {
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const std::vector<FoldStatus> folds, client.folds());
   if (!global.json) ARBITER_TRY(print_line(readable(folds)));
@@ -59,7 +59,7 @@ Command list_command() {
           .summary = "List the registered folds, how far each has come, and its last failure",
           .examples = {"arbiter fold list"},
           .uses_daemon = true,
-          .run = list};
+          .run = list_folds};
 }
 
 Command prove_command() {
@@ -87,7 +87,7 @@ Command state_command() {
           .run = run_with(options, print_state)};
 }
 
-Command show_command() {
+Command show_proof_command() {
   const auto path = std::make_shared<std::string>();
   return {.name = "show",
           .summary = "Print a proof as git-style trailers, offline",
@@ -99,15 +99,16 @@ Command show_command() {
 }  // namespace
 
 Command fold_command() {
-  return {.name = "fold",
-          .summary = "Compute results from the ledger with Lua, and prove them",
-          .examples = {"arbiter fold register ratings examples/ratings.lua",
-                       "arbiter fold prove ratings -o proof.json",
-                       "arbiter fold submit proof.json --wait"},
-          .uses_daemon = true,
-          .subcommands = {fold_run_command(), fold_register_command(), list_command(),
-                          prove_command(), state_command(), show_command(), fold_submit_command(),
-                          fold_result_command(), fold_results_command(), fold_verify_command()}};
+  return {
+      .name = "fold",
+      .summary = "Compute results from the ledger with Lua, and prove them",
+      .examples = {"arbiter fold register ratings examples/ratings.lua",
+                   "arbiter fold prove ratings -o proof.json",
+                   "arbiter fold submit proof.json --wait"},
+      .uses_daemon = true,
+      .subcommands = {fold_run_command(), fold_register_command(), list_command(), prove_command(),
+                      state_command(), show_proof_command(), fold_submit_command(),
+                      fold_result_command(), fold_results_command(), fold_verify_command()}};
 }
 
 }  // namespace arbiter::cli

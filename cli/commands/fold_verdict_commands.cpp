@@ -37,7 +37,7 @@ struct ListOptions {
   bool follow = false;
 };
 
-struct VerifyOptions {
+struct VerifyProofOptions {
   std::string proof;
   std::string exported;
   std::optional<std::string> genesis;
@@ -64,7 +64,7 @@ Result<ExitStatus> print_result(const Client& client, const ResultOptions& optio
   return proof->verdict ? status_of(*proof->verdict) : ExitStatus::kDone;
 }
 
-Result<ExitStatus> submit(const SubmitOptions& options, const GlobalOptions& global) {
+Result<ExitStatus> submit_proof(const SubmitOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const ledger::FoldProof proof, read_proof_file(options.proof));
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const Decision decision,
@@ -89,7 +89,7 @@ Result<ExitStatus> result(const ResultOptions& options, const GlobalOptions& glo
   return print_result(client, options, global.json);
 }
 
-Result<ExitStatus> list(const ListOptions& options, const GlobalOptions& global) {
+Result<ExitStatus> list_verdicts(const ListOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const std::string name,
                  options.name ? fold_name_from(*options.name) : std::string());
   if (options.limit == 0 || options.limit > 1024) return invalid("--limit is from 1 to 1024");
@@ -104,7 +104,7 @@ Result<ExitStatus> list(const ListOptions& options, const GlobalOptions& global)
   return ExitStatus::kDone;
 }
 
-Result<ledger::Network> network_of(const VerifyOptions& options) {
+Result<ledger::Network> network_of(const VerifyProofOptions& options) {
   if (options.genesis) return read_network(*options.genesis);
   ARBITER_ASSIGN(LineReader lines, LineReader::open(options.exported, kMaxExportLineBytes));
   Result<ledger::Genesis> genesis = read_export_genesis(lines);
@@ -114,7 +114,7 @@ Result<ledger::Network> network_of(const VerifyOptions& options) {
   return network;
 }
 
-Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& global) {
+Result<ExitStatus> verify_proof(const VerifyProofOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const ledger::FoldProof proof, read_proof_file(options.proof));
   std::error_code ignored;
   if (options.exported == "-" || std::filesystem::is_other(options.exported, ignored))
@@ -148,7 +148,7 @@ Command fold_submit_command() {
               {{"PROOF", "From `arbiter fold prove`", &options->proof},
                {"--wait", "Print the verdict, once it has settled", &options->wait}},
               options->operation),
-          .run = run_with(options, submit)};
+          .run = run_with(options, submit_proof)};
 }
 
 Command fold_result_command() {
@@ -174,11 +174,11 @@ Command fold_results_command() {
           .parameters = {{"NAME", "Only those of this fold", &options->name},
                          {"--limit N", "How many verdicts (default: 100)", &options->limit},
                          {"--follow", "Keep printing verdicts as they settle", &options->follow}},
-          .run = run_with(options, list)};
+          .run = run_with(options, list_verdicts)};
 }
 
 Command fold_verify_command() {
-  const auto options = std::make_shared<VerifyOptions>();
+  const auto options = std::make_shared<VerifyProofOptions>();
   return {.name = "verify",
           .summary = "Verify a proof offline, by running its fold over an exported ledger",
           .examples = {"arbiter fold verify proof.json --ledger ledger.jsonl"},
@@ -186,7 +186,7 @@ Command fold_verify_command() {
                          {"--ledger EXPORT", "From `arbiter export`", &options->exported},
                          {"--genesis FILE", "Take only this network (default: the export's own)",
                           &options->genesis}},
-          .run = run_with(options, verify)};
+          .run = run_with(options, verify_proof)};
 }
 
 }  // namespace arbiter::cli

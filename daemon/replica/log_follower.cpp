@@ -3,7 +3,7 @@
 namespace arbiter::daemon {
 namespace {
 
-constexpr int64_t kRetryMs = 200;
+constexpr int64_t kLogRetryMs = 200;
 /// How long we leave the founding to peers that say they are ahead. They may be lying.
 constexpr int64_t kDeferToPeersMs = 10'000;
 
@@ -27,7 +27,7 @@ void LogFollower::tend(bool can_vote, Now now) {
   } else if (state.kind == Kind::kConnecting) {
     if (state.detail.empty() && state_.kind != Kind::kFollowing) return;
   } else {
-    if (now.steady_ms - tried_ms_ < kRetryMs) return;
+    if (now.steady_ms - tried_ms_ < kLogRetryMs) return;
     tried_ms_ = now.steady_ms;
     if (state.kind == Kind::kMissing) {
       if (const Status tried = found(can_vote, now); !tried)

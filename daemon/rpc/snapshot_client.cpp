@@ -9,7 +9,7 @@ namespace arbiter::daemon {
 namespace {
 
 /// A source that stops answering is given up after about twice this.
-constexpr int kKeepaliveMs = 10'000;
+constexpr int kSnapshotKeepaliveMs = 10'000;
 constexpr int kMaxPartBytes = 64 << 20;
 
 }  // namespace
@@ -18,8 +18,8 @@ Status fetch_snapshot(const host::Address& source, const std::optional<host::Tls
                       const std::function<Status(std::string_view)>& take) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMs);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kSnapshotKeepaliveMs);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kSnapshotKeepaliveMs);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(kMaxPartBytes);
   const auto credentials = tls ? grpc::SslCredentials({tls->ca, tls->key, tls->cert})

@@ -14,7 +14,7 @@ namespace {
 
 using codec::CborReader;
 using codec::CborWriter;
-using Kind = FoldValue::Kind;
+using ValueKind = FoldValue::Kind;
 
 /// A page ends with the item that brings it to this size. A lookup reads half of one at each level.
 constexpr size_t kFullPageBytes = 1024;
@@ -36,8 +36,8 @@ Found search_page(const state::View& state, const std::string& key, std::string_
     const uint64_t head = in.unsigned_integer();
     path.resize(std::min<size_t>(head / kKinds, path.size()));
     path.append(in.bytes());
-    FoldValue value{static_cast<Kind>(head % kKinds)};
-    if (value.kind == Kind::kInteger) value.integer = in.integer();
+    FoldValue value{static_cast<ValueKind>(head % kKinds)};
+    if (value.kind == ValueKind::kInteger) value.integer = in.integer();
     const int order = path.compare(wanted);
     if (order == 0 || (order < 0 && found.level > 0)) found = {found.level, value, true};
     if (order >= 0) break;
@@ -78,14 +78,14 @@ void FoldPageWriter::add_at(size_t level, std::string_view path, FoldValue value
       path.begin();
   out.unsigned_integer(shared * kKinds + static_cast<uint64_t>(value.kind));
   out.bytes(path.substr(shared));
-  if (value.kind == Kind::kInteger) out.integer(value.integer);
+  if (value.kind == ValueKind::kInteger) out.integer(value.integer);
   page.last_path = path;
 }
 
 void FoldPageWriter::close(size_t level) {
   OpenPage page = std::exchange(levels_[level], {});
   pages_.push_back(std::move(page.bytes));
-  add_at(level + 1, page.first_path, {Kind::kInteger, std::ssize(pages_) - 1});
+  add_at(level + 1, page.first_path, {ValueKind::kInteger, std::ssize(pages_) - 1});
 }
 
 std::vector<std::string> FoldPageWriter::finish() {
@@ -129,7 +129,7 @@ Result<codec::Value, Fault> read_fold(const state::View& state, std::string_view
   std::string wanted;
   for (const Operand& part : path) append_path_part(wanted, part.view());
   const FoldValue value = look_up(state, *pages, wanted);
-  if (value.kind == Kind::kInteger) return codec::Value(value.integer);
+  if (value.kind == ValueKind::kInteger) return codec::Value(value.integer);
   static constexpr std::array<std::string_view, kKinds> kNames = {"", "a fraction", "a string",
                                                                   "a table"};
   return Fault{Reason::kTypeMismatch, fmt::format("the path holds {}, not an integer",

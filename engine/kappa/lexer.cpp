@@ -10,7 +10,7 @@
 namespace arbiter::kappa {
 namespace {
 
-using Kind = Token::Kind;
+using TokenKind = Token::Kind;
 
 bool is_digit(char c) {
   return c >= '0' && c <= '9';
@@ -56,7 +56,7 @@ class Lexer {
   Token next() {
     const bool starts_line = skip_blank();
     begin_ = offset_;
-    const Kind kind = offset_ == source_.size() ? Kind::kEnd : scan();
+    const TokenKind kind = offset_ == source_.size() ? TokenKind::kEnd : scan();
     return {kind, starts_line, span(), text()};
   }
 
@@ -67,9 +67,9 @@ class Lexer {
   Span span() const { return {static_cast<uint32_t>(begin_), static_cast<uint32_t>(offset_)}; }
   std::string_view text() const { return source_.substr(begin_, offset_ - begin_); }
 
-  Kind refuse(std::string message, std::string help) {
+  TokenKind refuse(std::string message, std::string help) {
     report_.error(span(), std::move(message), std::move(help));
-    return Kind::kInvalid;
+    return TokenKind::kInvalid;
   }
 
   /// Tells whether a line began.
@@ -91,13 +91,13 @@ class Lexer {
     return new_line;
   }
 
-  Kind scan() {
+  TokenKind scan() {
     const char c = peek();
     if (is_digit(c) || (c == '.' && is_digit(peek(1)) && !follows_name())) return scan_number();
     if (c == '"' || c == '\'') return scan_string(c);
     if (!is_name_part(c)) return scan_symbol();
     while (is_name_part(peek())) ++offset_;
-    if (text().size() <= kMaxNameBytes) return Kind::kName;
+    if (text().size() <= kMaxNameBytes) return TokenKind::kName;
     return refuse("this name is too long", fmt::format("the limit is {} bytes", kMaxNameBytes));
   }
 
@@ -110,35 +110,35 @@ class Lexer {
            (after != std::string_view::npos && source_[after] == '*');
   }
 
-  Kind scan_number() {
+  TokenKind scan_number() {
     while (is_name_part(peek()) || (peek() == '.' && is_digit(peek(1)))) ++offset_;
     const std::string_view number = text();
-    if (std::all_of(number.begin(), number.end(), is_digit)) return Kind::kInteger;
+    if (std::all_of(number.begin(), number.end(), is_digit)) return TokenKind::kInteger;
     const bool fraction = number.find('.') != std::string_view::npos;
     return refuse(fmt::format("{} is not an integer", number.substr(0, kMaxNameBytes)),
                   fraction ? help_for_fraction(number, is_factor())
                            : "write integers in decimal digits alone");
   }
 
-  Kind scan_string(char quote) {
+  TokenKind scan_string(char quote) {
     for (++offset_; offset_ < source_.size() && peek() != '\n' && peek() != quote; ++offset_) {
       if (peek() == '\\' && (peek(1) == quote || peek(1) == '\\')) ++offset_;
     }
     if (peek() != quote) return refuse("this string does not end", "close it on the same line");
     ++offset_;
-    if (quote == '"') return Kind::kString;
+    if (quote == '"') return TokenKind::kString;
     return refuse("this string has single quotes", "strings take double quotes: \"text\"");
   }
 
-  Kind scan_symbol() {
+  TokenKind scan_symbol() {
     const char c = peek();
     ++offset_;
     if (peek() == '=' && std::string_view("=!<>").find(c) != std::string_view::npos) {
       ++offset_;
-      return Kind::kSymbol;
+      return TokenKind::kSymbol;
     }
     if (std::string_view("{}()[],.:=<>+-*/%").find(c) != std::string_view::npos) {
-      return Kind::kSymbol;
+      return TokenKind::kSymbol;
     }
     if ((c == '&' || c == '|') && peek() == c) ++offset_;
     while ((peek() & 0xC0) == 0x80) ++offset_;
@@ -164,7 +164,7 @@ std::vector<Token> tokenize(std::string_view source, Report& report) {
                    fmt::format("the limit is {} names, numbers and symbols", kMaxTokens));
       return {Token{}};
     }
-  } while (tokens.back().kind != Kind::kEnd);
+  } while (tokens.back().kind != TokenKind::kEnd);
   return tokens;
 }
 

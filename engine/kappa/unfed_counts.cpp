@@ -10,7 +10,7 @@ namespace arbiter::kappa {
 namespace {
 
 /// A warning is not worth a slow load.
-constexpr size_t kMaxComparisons = 5'000'000;
+constexpr size_t kMaxCountComparisons = 5'000'000;
 
 /// An argument as text, as keys compare; nothing when it varies.
 using Part = std::optional<std::string>;
@@ -71,7 +71,7 @@ void warn_of_unfed_counts(const Module& module, Report& report) {
     const Counter counter = counter_of(*count);
     if (ticks.contains(counter)) continue;
     comparisons += ticks.size();
-    if (comparisons > kMaxComparisons) return;
+    if (comparisons > kMaxCountComparisons) return;
     if (std::string help = help_for(counter, ticks); !help.empty()) {
       report.warn(count->span, "no `state.tick` feeds this count, so it stays 0", std::move(help));
     }

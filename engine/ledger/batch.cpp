@@ -12,7 +12,7 @@ constexpr uint64_t kRequestItem = 0;
 constexpr uint64_t kEnvelopeItem = 1;
 constexpr size_t kMaxRecordBytes = kMaxBatchBytes + (size_t{64} << 10);
 
-std::string message_of(std::string_view body) {
+std::string batch_message(std::string_view body) {
   return std::string("arbiterd/batch/v1").append(crypto::sha256(body).view());
 }
 
@@ -98,7 +98,7 @@ std::string sign_batch(const crypto::SigningKey& key, const ForkId& fork_id, uin
   out.array(item_count).encoded(items);
   std::string record;
   record.reserve(body.size() + 80);
-  CborWriter(record).array(2).bytes(body).bytes(key.sign(message_of(body)).view());
+  CborWriter(record).array(2).bytes(body).bytes(key.sign(batch_message(body)).view());
   return record;
 }
 
@@ -121,7 +121,7 @@ Result<Batch> open_batch(std::string_view bytes, const ForkId& fork_id, Signatur
     return error(ErrorCode::kConflict, "it is not the next batch of an arbiter");
   }
   if (signatures == Signatures::kCheck &&
-      !crypto::verify(batch.proposer, message_of(body), signature)) {
+      !crypto::verify(batch.proposer, batch_message(body), signature)) {
     return invalid("its proposer's signature is wrong");
   }
   ARBITER_TRY(read_content(in, fork_id, signatures, batch));

@@ -5,7 +5,7 @@
 namespace arbiter::ledger {
 namespace {
 
-std::string message_of(std::string_view body) {
+std::string envelope_message(std::string_view body) {
   return std::string("arbiterd/envelope/v1").append(crypto::sha256(body).view());
 }
 
@@ -19,7 +19,7 @@ SealedEnvelope seal_envelope(const crypto::SigningKey& key, const Envelope& enve
   out.bytes(envelope.caller.view()).integer(envelope.expiry_ms).bytes(envelope.nonce.view());
   out.array(envelope.requests.size());
   for (const Request& request : envelope.requests) write_request(out, request);
-  const crypto::Signature signature = key.sign(message_of(body));
+  const crypto::Signature signature = key.sign(envelope_message(body));
   return {std::move(body), signature};
 }
 
@@ -48,7 +48,7 @@ Result<Envelope> decode_envelope(std::string_view body) {
 }
 
 bool is_signed_by(const crypto::PublicKey& caller, const SealedEnvelope& sealed) {
-  return crypto::verify(caller, message_of(sealed.body), sealed.signature);
+  return crypto::verify(caller, envelope_message(sealed.body), sealed.signature);
 }
 
 }  // namespace arbiter::ledger

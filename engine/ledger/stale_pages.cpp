@@ -8,7 +8,7 @@ namespace {
 
 using Backlog = std::vector<kappa::FoldPages>;
 
-constexpr size_t kLeastErasures = 256;
+constexpr size_t kLeastPageErasures = 256;
 
 std::string backlog_key() {
   return state::fold_key('s');
@@ -47,7 +47,7 @@ void discard_pages(kappa::FoldPages pages, state::Overlay& state) {
 void sweep_stale_pages(state::Overlay& state) {
   Backlog backlog = read_backlog(state);
   if (backlog.empty()) return;
-  for (size_t budget = kLeastErasures + 2 * state.diff().size(); budget > 0 && !backlog.empty();
+  for (size_t budget = kLeastPageErasures + 2 * state.diff().size(); budget > 0 && !backlog.empty();
        --budget) {
     kappa::FoldPages& pages = backlog.back();
     state.erase(kappa::fold_page_key(pages.proof_id, --pages.count));

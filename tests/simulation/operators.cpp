@@ -11,7 +11,7 @@ namespace {
 
 using daemon::Role;
 
-constexpr int64_t kLookEveryMs = 500;
+constexpr int64_t kOperatorLookEveryMs = 500;
 constexpr int kLooksBeforeDrasticCure = 4;
 
 }  // namespace
@@ -30,7 +30,7 @@ Operators::Operators(World& world, const Scenario& scenario, Nodes& nodes, FakeL
 
 void Operators::advance() {
   for (const Snapshot& snapshot : std::exchange(snapshots_, {})) install(snapshot);
-  if (world_.now_ms % kLookEveryMs != 0) return;
+  if (world_.now_ms % kOperatorLookEveryMs != 0) return;
   approve_change();
   cure_nodes();
   if (!scenario_.has_embedded_log) mend_log();
@@ -97,7 +97,7 @@ void Operators::rejoin(Node& node) {
   Node& source = *world_.random.one_of(sources);
   source.wake();
   source.replica().freeze(
-      world_.now_ms + kLookEveryMs - daemon::kTickMs,
+      world_.now_ms + kOperatorLookEveryMs - daemon::kTickMs,
       [this, &node, &source](const Result<std::shared_ptr<const storage::Tables>>& frozen) {
         if (!frozen) return;
         Snapshot& snapshot = snapshots_.emplace_back(Snapshot{&node});

@@ -8,7 +8,6 @@
 namespace arbiter::echolua::compiler {
 namespace {
 
-using enum Token::Kind;
 using elc::Op;
 using Kind = Expression::Kind;
 
@@ -22,6 +21,7 @@ struct Infix {
 constexpr int kPrefixPrecedence = 11;
 
 Infix infix_of(Token::Kind token) {
+  using enum Token::Kind;
   // clang-format off
   switch (token) {
     case kOr:          return {1, Kind::kOr};
@@ -51,6 +51,7 @@ Infix infix_of(Token::Kind token) {
 }
 
 std::optional<Op> prefix_of(Token::Kind token) {
+  using enum Token::Kind;
   if (token == kNot) return Op::kNot;
   if (token == kMinus) return Op::kNegate;
   if (token == kTilde) return Op::kComplement;

@@ -16,10 +16,6 @@ using Kind = Expression::Kind;
 constexpr size_t kMaxJoinedBytes = 64;
 constexpr uint64_t kMaxPowerFuel = 64;
 
-bool is_constant(const Expression& expression) {
-  return expression.kind == Kind::kConstant;
-}
-
 const Number* number_of(const Tree& tree, const Expression& expression) {
   return is_constant(expression) ? tree.constants.number(expression.constant) : nullptr;
 }

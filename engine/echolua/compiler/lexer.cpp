@@ -9,7 +9,7 @@
 namespace arbiter::echolua::compiler {
 namespace {
 
-using Kind = Token::Kind;
+using TokenKind = Token::Kind;
 
 bool is_digit(char c) {
   return c >= '0' && c <= '9';
@@ -53,7 +53,7 @@ Token Lexer::next() {
   begin_ = offset_;
   Token token{.line = line_};
   if (!at_end() && !report_.has_errors()) scan(token);
-  if (report_.has_errors()) token.kind = Kind::kEndOfSource;
+  if (report_.has_errors()) token.kind = TokenKind::kEndOfSource;
   token.span = span_from(begin_);
   return token;
 }
@@ -92,16 +92,16 @@ void Lexer::skip_spaces_and_comments() {
 void Lexer::scan(Token& token) {
   const char first = peek();
   if (is_digit(first) || (first == '.' && is_digit(peek(1)))) {
-    token.kind = Kind::kNumeral;
+    token.kind = TokenKind::kNumeral;
     token.constant = scan_numeral();
   } else if (is_name_part(first)) {
     token.kind = scan_word();
   } else if (first == '"' || first == '\'') {
     scan_quoted();
-    token.kind = Kind::kString;
+    token.kind = TokenKind::kString;
   } else if (const auto level = long_bracket_level('[')) {
     scan_long_brackets(*level, "string");
-    token.kind = Kind::kString;
+    token.kind = TokenKind::kString;
   } else if (first == '[' && peek(1) == '=') {
     offset_ = std::min(source_.find_first_not_of('=', offset_ + 1), source_.size());
     report_.error(span_from(begin_), "invalid long string delimiter near " + quoted(text()),
@@ -109,29 +109,30 @@ void Lexer::scan(Token& token) {
   } else {
     token.kind = scan_symbol();
   }
-  if (token.kind == Kind::kString) token.constant = tree_.constants.add(bytes_);
+  if (token.kind == TokenKind::kString) token.constant = tree_.constants.add(bytes_);
 }
 
-Kind Lexer::scan_word() {
+TokenKind Lexer::scan_word() {
   while (is_name_part(peek())) ++offset_;
   const std::string_view word = text();
-  for (size_t kind = 0; kind <= static_cast<size_t>(Kind::kWhile); ++kind) {
-    if (kSpellings[kind][0] == word[0] && kSpellings[kind] == word) return static_cast<Kind>(kind);
+  for (size_t kind = 0; kind <= static_cast<size_t>(TokenKind::kWhile); ++kind) {
+    if (kSpellings[kind][0] == word[0] && kSpellings[kind] == word)
+      return static_cast<TokenKind>(kind);
   }
-  return Kind::kName;
+  return TokenKind::kName;
 }
 
-Kind Lexer::scan_symbol() {
+TokenKind Lexer::scan_symbol() {
   const std::string_view rest = source_.substr(offset_);
-  for (auto kind = static_cast<size_t>(Kind::kOpenParen); kind < kSpellings.size(); ++kind) {
+  for (auto kind = static_cast<size_t>(TokenKind::kOpenParen); kind < kSpellings.size(); ++kind) {
     if (kSpellings[kind][0] == rest[0] && rest.starts_with(kSpellings[kind])) {
       offset_ += kSpellings[kind].size();
-      return static_cast<Kind>(kind);
+      return static_cast<TokenKind>(kind);
     }
   }
   ++offset_;
   while ((peek() & 0xc0) == 0x80 && text().size() < 4) ++offset_;  // The rest of the character.
-  return Kind::kStray;
+  return TokenKind::kStray;
 }
 
 ConstantId Lexer::scan_numeral() {

@@ -6,14 +6,10 @@ namespace arbiter::echolua::compiler {
 namespace {
 
 using elc::Op;
-using Kind = Statement::Kind;
+using StatementKind = Statement::Kind;
 
 int32_t label_of(const Statement& destination) {
   return static_cast<int32_t>(destination.label);
-}
-
-bool is_constant(const Expression& expression) {
-  return expression.kind == Expression::Kind::kConstant;
 }
 
 bool is_never_true(const Expression* condition) {
@@ -62,36 +58,36 @@ void Lowering::close_down_to(int32_t deferred, uint32_t line) {
 void Lowering::statement(const Statement& statement) {
   code_.blame(statement.span);
   switch (statement.kind) {
-    case Kind::kLocal:
+    case StatementKind::kLocal:
       return local(statement);
-    case Kind::kLocalFunction:
+    case StatementKind::kLocalFunction:
       return local_function(statement);
-    case Kind::kAssign:
+    case StatementKind::kAssign:
       return assignment(statement);
-    case Kind::kCall:
+    case StatementKind::kCall:
       return push_results(*statement.values, 0);
-    case Kind::kDo:
+    case StatementKind::kDo:
       return block(statement.body);
-    case Kind::kIf:
+    case StatementKind::kIf:
       return if_statement(statement);
-    case Kind::kWhile:
+    case StatementKind::kWhile:
       return while_loop(statement);
-    case Kind::kRepeat:
+    case StatementKind::kRepeat:
       return repeat_loop(statement);
-    case Kind::kNumericFor:
+    case StatementKind::kNumericFor:
       return numeric_loop(statement);
-    case Kind::kGenericFor:
+    case StatementKind::kGenericFor:
       return generic_loop(statement);
-    case Kind::kLabel:
+    case StatementKind::kLabel:
       // A label that ends its block comes after the closing of the block's variables.
       close_down_to(statement.deferred, statement.line);
       deferred_ = statement.deferred;
       return code_.place(label_of(statement));
-    case Kind::kGoto:
-    case Kind::kBreak:
+    case StatementKind::kGoto:
+    case StatementKind::kBreak:
       close_down_to(statement.destination->deferred, statement.line);
       return code_.emit(statement.line, Op::kJump, label_of(*statement.destination));
-    case Kind::kReturn:
+    case StatementKind::kReturn:
       return return_statement(statement);
   }
 }

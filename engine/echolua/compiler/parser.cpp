@@ -8,8 +8,6 @@
 
 namespace arbiter::echolua::compiler {
 
-using enum Token::Kind;
-
 Parser::Nesting::Nesting(Parser& parser) : depth_(parser.depth_) {
   if (++depth_ > kMaxNesting) {
     parser.tokens_.refuse(fmt::format("too many nested levels (limit is {})", kMaxNesting),

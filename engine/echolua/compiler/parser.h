@@ -19,6 +19,8 @@ class Parser {
   void parse_chunk();
 
  private:
+  using enum Token::Kind;
+
   /// One level of kMaxNesting, for as long as it lives.
   class Nesting {
    public:

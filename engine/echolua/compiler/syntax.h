@@ -183,4 +183,8 @@ constexpr elc::Op opposite_of(elc::Op branch) {
 }
 static_assert(opposite_of(elc::Op::kJumpUnlessAtMost) == elc::Op::kJumpIfAtMost);
 
+inline bool is_constant(const Expression& expression) {
+  return expression.kind == Expression::Kind::kConstant;
+}
+
 }  // namespace arbiter::echolua::compiler

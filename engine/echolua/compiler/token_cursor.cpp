@@ -8,12 +8,12 @@
 
 namespace arbiter::echolua::compiler {
 
-using Kind = Token::Kind;
+using TokenKind = Token::Kind;
 
 TokenCursor::TokenCursor(Tree& tree, Report& report)
     : tree_(tree), report_(report), lexer_(tree, report), current_(lexer_.next()) {}
 
-bool TokenCursor::next_is(Kind kind) {
+bool TokenCursor::next_is(TokenKind kind) {
   if (!next_) next_ = lexer_.next();
   return next_->kind == kind;
 }
@@ -25,22 +25,22 @@ Token TokenCursor::take() {
   return previous_;
 }
 
-bool TokenCursor::accept(Kind kind) {
+bool TokenCursor::accept(TokenKind kind) {
   if (!at(kind)) return false;
   take();
   return true;
 }
 
-Token TokenCursor::expect(Kind kind) {
+Token TokenCursor::expect(TokenKind kind) {
   if (at(kind)) return take();
-  const std::string wanted = kind == Kind::kName          ? "<name>"
-                             : kind == Kind::kEndOfSource ? "<eof>"
-                                                          : quoted(spelling_of(kind));
+  const std::string wanted = kind == TokenKind::kName          ? "<name>"
+                             : kind == TokenKind::kEndOfSource ? "<eof>"
+                                                               : quoted(spelling_of(kind));
   refuse(wanted + " expected", help_for_missing(kind));
   return current_;
 }
 
-void TokenCursor::expect_closer(Kind closer, const Token& opener) {
+void TokenCursor::expect_closer(TokenKind closer, const Token& opener) {
   if (accept(closer) || report_.has_errors()) return;
   const std::string_view opening = spelling_of(opener.kind);
   std::string problem = quoted(spelling_of(closer)) + " expected";
@@ -49,9 +49,11 @@ void TokenCursor::expect_closer(Kind closer, const Token& opener) {
   }
   std::string help =
       fmt::format("the `{}` on line {} has no `{}`", opening, opener.line, spelling_of(closer));
-  if (closer == Kind::kCloseBrace && !at(Kind::kEndOfSource)) help += ", or a comma is missing";
-  if (opener.kind == Kind::kIf) help += "; `else if` needs an `end` of its own, unlike `elseif`";
-  if (at(Kind::kEndOfSource)) {
+  if (closer == TokenKind::kCloseBrace && !at(TokenKind::kEndOfSource))
+    help += ", or a comma is missing";
+  if (opener.kind == TokenKind::kIf)
+    help += "; `else if` needs an `end` of its own, unlike `elseif`";
+  if (at(TokenKind::kEndOfSource)) {
     // The end of the source says nothing about where the mistake is.
     refuse_at(opener.span, problem + " near <eof>", help);
   } else {
@@ -68,27 +70,27 @@ void TokenCursor::refuse(std::string_view problem, std::string_view help) {
 
 void TokenCursor::refuse_at(Span span, std::string message, std::string_view help) {
   if (!report_.has_errors()) report_.error(span, std::move(message), std::string(help));
-  current_.kind = Kind::kEndOfSource;
+  current_.kind = TokenKind::kEndOfSource;
   next_.reset();
 }
 
 std::string TokenCursor::near() const {
-  if (at(Kind::kEndOfSource)) return "<eof>";
+  if (at(TokenKind::kEndOfSource)) return "<eof>";
   const std::string_view text = tree_.text(current_.span);
   const auto first = static_cast<uint8_t>(text.front());
   return first < ' ' || first > '~' ? fmt::format("'<\\{}>'", first) : quoted(text);
 }
 
-std::string_view TokenCursor::help_for_missing(Kind kind) const {
-  if (kind == Kind::kName && current_.kind <= Kind::kWhile) {
+std::string_view TokenCursor::help_for_missing(TokenKind kind) const {
+  if (kind == TokenKind::kName && current_.kind <= TokenKind::kWhile) {
     return "a keyword cannot be a name; as a key, write it in quotes: t[\"end\"]";
   }
-  if (kind == Kind::kThen || kind == Kind::kDo) {
-    if (at(Kind::kAssign)) return "write `==` to compare";
+  if (kind == TokenKind::kThen || kind == TokenKind::kDo) {
+    if (at(TokenKind::kAssign)) return "write `==` to compare";
     return "write `if condition then ... end`, and a loop with `do ... end`";
   }
-  if (kind == Kind::kEndOfSource) {
-    return at(Kind::kEnd) ? "no block is open here" : "`return` must be last in its block";
+  if (kind == TokenKind::kEndOfSource) {
+    return at(TokenKind::kEnd) ? "no block is open here" : "`return` must be last in its block";
   }
   return {};
 }

@@ -9,8 +9,8 @@ namespace {
 
 constexpr std::string_view kName = "elc-map";
 constexpr uint64_t kMapVersion = 1;
-constexpr size_t kFileParts = 5;
-constexpr size_t kFunctionParts = 4;
+constexpr size_t kMapParts = 5;
+constexpr size_t kMappedFunctionParts = 4;
 constexpr size_t kOperandNameParts = 3;
 
 bool names_an_operand(const OperandName& name, const Function& function) {
@@ -27,7 +27,7 @@ uint32_t read_32_bits(codec::CborReader& in) {
 
 FunctionMap read_function(codec::CborReader& in, const Function& function) {
   FunctionMap map;
-  in.array_of(kFunctionParts);
+  in.array_of(kMappedFunctionParts);
   map.name = in.bytes();
   map.line = read_32_bits(in);
   in.array_of(function.code.size());
@@ -67,10 +67,10 @@ Status check_source_map(const SourceMap& map, const Module& module) {
 std::string encode_source_map(const SourceMap& map, const crypto::Hash& fold_root) {
   std::string bytes;
   codec::CborWriter out(bytes);
-  out.array(kFileParts).text(kName).unsigned_integer(kMapVersion).bytes(fold_root.view());
+  out.array(kMapParts).text(kName).unsigned_integer(kMapVersion).bytes(fold_root.view());
   out.bytes(map.source_name).array(map.functions.size());
   for (const FunctionMap& function : map.functions) {
-    out.array(kFunctionParts).bytes(function.name).unsigned_integer(function.line);
+    out.array(kMappedFunctionParts).bytes(function.name).unsigned_integer(function.line);
     out.array(function.lines.size());
     for (const uint32_t line : function.lines) out.unsigned_integer(line);
     out.array(function.operand_names.size());
@@ -91,7 +91,7 @@ Result<SourceMap> decode_source_map(std::string_view bytes, const Module& module
     return invalid("the source map has version {}, and this engine reads version {}", version,
                    kMapVersion);
   }
-  if (parts != kFileParts) in.fail("the file has the wrong number of parts");
+  if (parts != kMapParts) in.fail("the file has the wrong number of parts");
   if (in.fixed<crypto::Hash>() != fold_root && in.ok()) {
     return invalid("the source map belongs to another ELC file");
   }

@@ -202,7 +202,7 @@ Returned table_topk(Call& call) {
   return call.give(leaders.make_list());
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kAggregateFunctions = std::to_array<vm::NamedFunction>({
     {"table.group", table_group},
     {"table.sum", table_sum},
     {"table.topk", table_topk},
@@ -211,7 +211,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 }  // namespace
 
 void open_aggregates(vm::Machine& machine) {
-  add_functions(machine, global_table(machine, "table"), kFunctions);
+  add_functions(machine, global_table(machine, "table"), kAggregateFunctions);
 }
 
 }  // namespace arbiter::echolua::library

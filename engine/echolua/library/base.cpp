@@ -144,7 +144,7 @@ Returned setmetatable(Call& call) {
   return call.give(table);
 }
 
-constexpr vm::NamedFunction kFunctions[] = {
+constexpr vm::NamedFunction kBaseFunctions[] = {
     {"assert", assert_true},
     {"getmetatable", getmetatable},
     {"print", print},
@@ -162,7 +162,7 @@ constexpr vm::NamedFunction kFunctions[] = {
 
 void open_base(vm::Machine& machine) {
   vm::Table& globals = *machine.globals;
-  vm::add_functions(machine, globals, kFunctions);
+  vm::add_functions(machine, globals, kBaseFunctions);
   vm::add_value(machine, globals, "type", make_type(machine));
   vm::add_value(machine, globals, "_G", globals);
   vm::add_value(machine, globals, "_VERSION", machine.new_string("Lua 5.4"));

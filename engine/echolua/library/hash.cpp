@@ -23,7 +23,7 @@ vm::Returned hash_sha256(vm::Call& call) {
   return call.give(call.machine.new_string(crypto::sha256(bytes_to_hash(call)).hex()));
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kHashFunctions = std::to_array<vm::NamedFunction>({
     {"hash.blake3", hash_blake3},
     {"hash.sha256", hash_sha256},
 });
@@ -31,7 +31,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 }  // namespace
 
 void open_hash(vm::Machine& machine) {
-  add_functions(machine, global_table(machine, "hash"), kFunctions);
+  add_functions(machine, global_table(machine, "hash"), kHashFunctions);
 }
 
 }  // namespace arbiter::echolua::library

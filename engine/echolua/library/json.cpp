@@ -33,11 +33,13 @@ Returned decode_strict(Call& call) {
   call.machine.charge(table_fuel::of_json_parsing(text.size()));
   call.machine.heap.require_room(parsing_room(text));
   const auto json = codec::parse_json(text);
-  if (!json) fail(call.machine, "cannot decode JSON: {}", json.error().located(text).message);
-  return call.give(from_json(call.machine, *json));
+  if (json) return call.give(from_json(call.machine, *json));
+  // A fold can keep the message in its state, and the parser's words change between its versions.
+  if (call.machine.profile == Profile::kFold) fail(call.machine, "cannot decode JSON");
+  fail(call.machine, "cannot decode JSON: {}", json.error().located(text).message);
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kJsonFunctions = std::to_array<vm::NamedFunction>({
     {"json.decode_strict", decode_strict},
     {"json.encode_canonical", encode_canonical},
 });
@@ -46,7 +48,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 
 void open_json(vm::Machine& machine) {
   vm::Table& json = global_table(machine, "json");
-  add_functions(machine, json, kFunctions);
+  add_functions(machine, json, kJsonFunctions);
   add_value(machine, json, "null", vm::Value::null());
 }
 

@@ -55,10 +55,6 @@ Rank rank_of(Value value) {
   }
 }
 
-std::span<const vm::Field> fields_of(const vm::Table& table) {
-  return {table.fields, table.field_count};
-}
-
 /// Enough of a key to settle most comparisons without reading it.
 struct Digest {
   uint64_t lead;  ///< Within a rank, it never falls as the keys rise.

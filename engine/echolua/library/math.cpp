@@ -90,7 +90,7 @@ Returned fold_modf(Call& call) {
   return call.give(Number::integer(number.bits / kOne), Number::fixed(number.bits % kOne));
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kMathFunctions = std::to_array<vm::NamedFunction>({
     {"math.ceil", math_ceil},
     {"math.floor", math_floor},
     {"math.max", math_extreme<true>},
@@ -111,7 +111,7 @@ constexpr auto kFoldFunctions = std::to_array<vm::NamedFunction>({
 
 void open_math(vm::Machine& machine) {
   vm::Table& math = global_table(machine, "math");
-  add_functions(machine, math, kFunctions);
+  add_functions(machine, math, kMathFunctions);
   add_value(machine, math, "maxinteger", Value::of_integer(std::numeric_limits<int64_t>::max()));
   add_value(machine, math, "mininteger", Value::of_integer(std::numeric_limits<int64_t>::min()));
   if (machine.profile == Profile::kFold) {

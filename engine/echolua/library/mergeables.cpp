@@ -31,10 +31,6 @@ constexpr std::string_view kSize = "size";
 constexpr std::string_view kDown = "down";
 constexpr std::string_view kUp = "up";
 
-std::span<const vm::Field> fields_of(const Table& table) {
-  return {table.fields, table.field_count};
-}
-
 bool is_count(Value value) {
   return value.is_integer() && value.integer() > 0;
 }

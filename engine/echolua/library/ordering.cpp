@@ -62,7 +62,7 @@ Returned dpairs(Call& call) {
   return call.give(call.machine.new_native("dpairs iterator", next_in_key_order, captures));
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kOrderingFunctions = std::to_array<vm::NamedFunction>({
     {"dkeys", dkeys},
     {"dpairs", dpairs},
     {"dsort", dsort},
@@ -74,7 +74,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 
 void open_ordering(vm::Machine& machine) {
   Table& table = global_table(machine, "table");
-  for (const vm::NamedFunction& each : kFunctions) {
+  for (const vm::NamedFunction& each : kOrderingFunctions) {
     const Value function = machine.new_native(each.name, each.function);
     add_value(machine, *machine.globals, each.name, function);
     add_value(machine, table, each.name, function);

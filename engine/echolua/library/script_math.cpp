@@ -79,7 +79,7 @@ Returned math_modf(Call& call) {
                    Number::real(std::isinf(x) ? 0 : x - whole));
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kScriptMathFunctions = std::to_array<vm::NamedFunction>({
     {"math.abs", math_abs},
     {"math.acos", of_one_real<std::acos>},
     {"math.asin", of_one_real<std::asin>},
@@ -98,7 +98,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 }  // namespace
 
 void add_script_math(vm::Machine& machine, vm::Table& math) {
-  add_functions(machine, math, kFunctions);
+  add_functions(machine, math, kScriptMathFunctions);
   add_value(machine, math, "huge", Number::real(std::numeric_limits<double>::infinity()));
   add_value(machine, math, "pi", Number::real(kPi));
 }

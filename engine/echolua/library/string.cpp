@@ -130,7 +130,7 @@ vm::Table& make_metatable(vm::Machine& machine, vm::Table& string) {
   return metatable;
 }
 
-constexpr vm::NamedFunction kFunctions[] = {
+constexpr vm::NamedFunction kStringFunctions[] = {
     {"string.byte", to_bytes},
     {"string.char", from_bytes},
     {"string.format", string_format},
@@ -146,7 +146,7 @@ constexpr vm::NamedFunction kFunctions[] = {
 
 void open_string(vm::Machine& machine) {
   vm::Table& string = vm::global_table(machine, "string");
-  vm::add_functions(machine, string, kFunctions);
+  vm::add_functions(machine, string, kStringFunctions);
   add_string_searches(machine, string);
   add_string_packing(machine, string);
   machine.string_metatable = &make_metatable(machine, string);

@@ -197,13 +197,13 @@ Returned packsize(Call& call) {
   return call.give(Value(vm::Tag::kInteger, size));
 }
 
-constexpr vm::NamedFunction kFunctions[] = {
+constexpr vm::NamedFunction kPackFunctions[] = {
     {"string.pack", pack}, {"string.packsize", packsize}, {"string.unpack", unpack}};
 
 }  // namespace
 
 void add_string_packing(vm::Machine& machine, vm::Table& string) {
-  vm::add_functions(machine, string, kFunctions);
+  vm::add_functions(machine, string, kPackFunctions);
 }
 
 }  // namespace arbiter::echolua::library

@@ -156,15 +156,15 @@ Returned gsub(Call& call) {
   return call.give(result.finish(), Value::of_integer(count));
 }
 
-constexpr vm::NamedFunction kFunctions[] = {{"string.find", find},
-                                            {"string.gmatch", gmatch},
-                                            {"string.gsub", gsub},
-                                            {"string.match", match}};
+constexpr vm::NamedFunction kSearchFunctions[] = {{"string.find", find},
+                                                  {"string.gmatch", gmatch},
+                                                  {"string.gsub", gsub},
+                                                  {"string.match", match}};
 
 }  // namespace
 
 void add_string_searches(vm::Machine& machine, vm::Table& string) {
-  vm::add_functions(machine, string, kFunctions);
+  vm::add_functions(machine, string, kSearchFunctions);
 }
 
 }  // namespace arbiter::echolua::library

@@ -165,7 +165,7 @@ Returned table_sort(Call& call) {
   return call.give();
 }
 
-constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
+constexpr auto kTableFunctions = std::to_array<vm::NamedFunction>({
     {"table.concat", table_concat},
     {"table.insert", table_insert},
     {"table.move", table_move},
@@ -178,7 +178,7 @@ constexpr auto kFunctions = std::to_array<vm::NamedFunction>({
 }  // namespace
 
 void open_table(vm::Machine& machine) {
-  add_functions(machine, global_table(machine, "table"), kFunctions);
+  add_functions(machine, global_table(machine, "table"), kTableFunctions);
 }
 
 }  // namespace arbiter::echolua::library

@@ -90,7 +90,7 @@ Returned codepoint(Call& call) {
   return Call::give_last(count);
 }
 
-Returned len(Call& call) {
+Returned count_characters(Call& call) {
   const std::string_view text = call.string(0);
   const int64_t first = from_start(call.integer_or(1, 1), text.size());
   const int64_t last = from_start(call.integer_or(2, -1), text.size());
@@ -153,16 +153,16 @@ Returned codes(Call& call) {
   return call.give(iterator, call[0], Value::of_integer(0));
 }
 
-constexpr vm::NamedFunction kFunctions[] = {{"utf8.char", from_codes},
-                                            {"utf8.codepoint", codepoint},
-                                            {"utf8.len", len},
-                                            {"utf8.offset", offset}};
+constexpr vm::NamedFunction kUtf8Functions[] = {{"utf8.char", from_codes},
+                                                {"utf8.codepoint", codepoint},
+                                                {"utf8.len", count_characters},
+                                                {"utf8.offset", offset}};
 
 }  // namespace
 
 void open_utf8(vm::Machine& machine) {
   vm::Table& utf8 = vm::global_table(machine, "utf8");
-  vm::add_functions(machine, utf8, kFunctions);
+  vm::add_functions(machine, utf8, kUtf8Functions);
   const Value iterators[] = {machine.new_native("utf8.codes", next_code<false>),
                              machine.new_native("utf8.codes", next_code<true>)};
   vm::add_value(machine, utf8, "codes", machine.new_native("utf8.codes", codes, iterators));

@@ -35,7 +35,8 @@ Returned ipairs(Call& call) {
   return call.give(call.self().captures()[0], call[0], Value::of_integer(0));
 }
 
-constexpr NamedFunction kFunctions[] = {{"error", error}, {"pcall", pcall}, {"xpcall", xpcall}};
+constexpr NamedFunction kControlFunctions[] = {
+    {"error", error}, {"pcall", pcall}, {"xpcall", xpcall}};
 
 }  // namespace
 
@@ -48,7 +49,7 @@ Returned ipairs_step(Call& call) {
 }
 
 void open_control(Machine& machine) {
-  add_functions(machine, *machine.globals, kFunctions);
+  add_functions(machine, *machine.globals, kControlFunctions);
   const Value step = machine.new_native("ipairs", ipairs_step);
   add_value(machine, *machine.globals, "ipairs", machine.new_native("ipairs", ipairs, {&step, 1}));
 }

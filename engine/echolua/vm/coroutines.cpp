@@ -65,10 +65,13 @@ Returned enter(Call& call, Thread& coroutine, size_t first, const Sequel& then) 
   machine.charge(elc::fuel::of_values(count));
   frame.pc = then.before();
   frame.extra = 1;
+  Thread& resumer = *machine.thread;
   switch_to(machine, coroutine);
   Value* const place = reserve(machine, coroutine.top, count);
   coroutine.top = std::copy_n(frame.base + first, count, place);
+  // The collector clears what lies above the top, as slot 0 does after a call with no arguments.
   frame.base[0] = coroutine;
+  resumer.top = frame.base + 1;
   return {Returned::kNotYet};
 }
 
@@ -167,7 +170,7 @@ Returned is_yieldable(Call& call) {
       Value::of_boolean(&thread != call.machine.main_thread && thread.boundaries == 0));
 }
 
-constexpr NamedFunction kFunctions[] = {
+constexpr NamedFunction kCoroutineFunctions[] = {
     {"coroutine.close", close},
     {"coroutine.create", create},
     {"coroutine.isyieldable", is_yieldable},
@@ -181,7 +184,7 @@ constexpr NamedFunction kFunctions[] = {
 }  // namespace
 
 void open_coroutines(Machine& machine) {
-  add_functions(machine, global_table(machine, "coroutine"), kFunctions);
+  add_functions(machine, global_table(machine, "coroutine"), kCoroutineFunctions);
 }
 
 }  // namespace arbiter::echolua::vm

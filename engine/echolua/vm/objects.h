@@ -15,9 +15,6 @@ struct Returned;
 
 /// Interned: equal strings are one object. A zero byte follows its bytes.
 struct String : Object {
-  /// It is known to be NFC and to need no escape in JSON.
-  static constexpr uint8_t kIsPlainText = 2;
-
   uint32_t hash;
   String* next_in_bucket;
   uint64_t size;

@@ -160,4 +160,8 @@ struct Table : Object {
   void remove_item_in_order(Heap& heap, uint32_t place);
 };
 
+inline std::span<const Field> fields_of(const Table& table) {
+  return {table.fields, table.field_count};
+}
+
 }  // namespace arbiter::echolua::vm

@@ -39,7 +39,7 @@ TEST(TableLibrary, FuelOrMemoryBoundsTheJsonOfATableThatIsSharedExponentially) {
   EXPECT_EQ(cause_of_failure(source, {.max_memory_bytes = 2 << 20}), Cause::kMemory);
 }
 
-elc::Program fold_of(std::string_view chunk, std::string_view init, std::string_view step) {
+elc::Program fold_of_parts(std::string_view chunk, std::string_view init, std::string_view step) {
   return compiled(
       fmt::format("{} return {{init = function() local state = {{}} {} return state end, "
                   "step = function(state, entry) {} return state end}}",
@@ -76,28 +76,28 @@ TEST(TableLibrary, NothingShowsTheOrderInWhichAStateHoldsItsKeys) {
         "set.merge(state.seen, set.new({2, 3}))", "counter.merge(state.votes, state.votes)",
         "counter.value(state.votes)", "counter.value({up = state.scores, down = {}})"}) {
     const elc::Program program =
-        fold_of("", kInit, fmt::format("print(json.encode_canonical({}))", work));
+        fold_of_parts("", kInit, fmt::format("print(json.encode_canonical({}))", work));
     EXPECT_EQ(observe(program), observe(program, true)) << work;
   }
 }
 
 TEST(TableLibrary, AListCostsTheSameWhetherOrNotItIsInTheState) {
   const auto observe_list = [](std::string_view which) {
-    return observe(fold_of("", "state.list = {3, 1, 2, 5, 4}",
-                           fmt::format(R"(
+    return observe(fold_of_parts("", "state.list = {3, 1, 2, 5, 4}",
+                                 fmt::format(R"(
       local t = ({{state.list, {{3, 1, 2, 5, 4}}}})[{}]
       table.insert(t, 2, 9) table.sort(t) table.remove(t, 1) table.move(t, 1, 3, 4)
       print(table.concat(rng(1):shuffle(t))))",
-                                       which)));
+                                             which)));
   };
   EXPECT_EQ(observe_list("1"), observe_list("2"));
 }
 
 TEST(TableLibrary, AFailedStepUndoesWhatTheLibraryWrote) {
-  const elc::Program program =
-      fold_of("", "state.list, state.seen, state.votes = {3, 1, 2}, set.new(), counter.new()",
-              "table.sort(state.list) table.insert(state.list, 1, 0) rng(1):shuffle(state.list) "
-              "set.add(state.seen, 1) counter.add(state.votes, 'a') error('no')");
+  const elc::Program program = fold_of_parts(
+      "", "state.list, state.seen, state.votes = {3, 1, 2}, set.new(), counter.new()",
+      "table.sort(state.list) table.insert(state.list, 1, 0) rng(1):shuffle(state.list) "
+      "set.add(state.seen, 1) counter.add(state.votes, 'a') error('no')");
   Fold fold = *Fold::open(program, {}, {});
   const std::string before = *fold.state_json();
   const codec::Map event;
@@ -107,11 +107,12 @@ TEST(TableLibrary, AFailedStepUndoesWhatTheLibraryWrote) {
 
 TEST(TableLibrary, AddingCostsTheSameHoweverLargeASetOrCounterIs) {
   const auto observe_size = [](int size) {
-    return observe(fold_of("",
-                           fmt::format("state.s, state.c = set.new(), counter.new() for i = 1, {} "
-                                       "do set.add(state.s, i) counter.add(state.c, 'r' .. i) end",
-                                       size),
-                           "set.add(state.s, 0) counter.add(state.c, 'new')"));
+    return observe(
+        fold_of_parts("",
+                      fmt::format("state.s, state.c = set.new(), counter.new() for i = 1, {} "
+                                  "do set.add(state.s, i) counter.add(state.c, 'r' .. i) end",
+                                  size),
+                      "set.add(state.s, 0) counter.add(state.c, 'new')"));
   };
   EXPECT_EQ(observe_size(1), observe_size(2000));
 }
@@ -122,15 +123,16 @@ TEST(TableLibrary, WhatTheModuleMadeIsFrozen) {
   for (const std::string_view work :
        {"table.sort(list)", "table.insert(list, 1, 0)", "table.remove(list)", "dsort(list)",
         "rng(1):shuffle(list)", "set.add(members, 1)", "generator:next()", "iterator()"}) {
-    EXPECT_NE(observe(fold_of(kChunk, "", work)).find("is frozen"), std::string::npos) << work;
+    EXPECT_NE(observe(fold_of_parts(kChunk, "", work)).find("is frozen"), std::string::npos)
+        << work;
   }
 }
 
 TEST(TableLibrary, TheSeedOfAStepFollowsFromItsEntry) {
   const elc::Program program =
-      fold_of("", "",
-              "state[#state + 1] = rng.seed() "
-              "assert(#state == 1 or (state[#state] == state[1]) == entry.admitted)");
+      fold_of_parts("", "",
+                    "state[#state + 1] = rng.seed() "
+                    "assert(#state == 1 or (state[#state] == state[1]) == entry.admitted)");
   Fold fold = *Fold::open(program, {}, {});
   const codec::Map event;
   EXPECT_FALSE(fold.step({.event = event, .encoded = "a"}));

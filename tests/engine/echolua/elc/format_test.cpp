@@ -20,14 +20,14 @@ std::string from_spaced_hex(std::string hex) {
   return codec::from_hex(hex).value();
 }
 
-std::string verdict(std::string_view bytes, std::string_view map = {}) {
+std::string load_verdict(std::string_view bytes, std::string_view map = {}) {
   const Result<Program> program = Program::from_bytes(bytes, map);
   return program ? "valid" : program.error().message;
 }
 
 /// A fold with these constants and one function.
 std::string verdict_on(const std::string& constants, const std::string& function) {
-  return verdict(from_spaced_hex("85 63656c63 01 00" + constants + "81" + function));
+  return load_verdict(from_spaced_hex("85 63656c63 01 00" + constants + "81" + function));
 }
 
 SourceMap varied_map() {
@@ -101,9 +101,9 @@ TEST(ElcFormat, KeepsEveryBitOfAFloat) {
 TEST(ElcFormat, KnowsOtherVersionsAndOtherFiles) {
   const std::string later = from_spaced_hex("83 63656c63 02 a0");
   EXPECT_TRUE(looks_like_elc(later));
-  EXPECT_EQ(verdict(later), "the file is ELC version 2, and this engine reads version 1");
-  EXPECT_EQ(verdict(""), "this is not an ELC file");
-  EXPECT_EQ(verdict(" celc = 1"), "this is not an ELC file");
+  EXPECT_EQ(load_verdict(later), "the file is ELC version 2, and this engine reads version 1");
+  EXPECT_EQ(load_verdict(""), "this is not an ELC file");
+  EXPECT_EQ(load_verdict(" celc = 1"), "this is not an ELC file");
   EXPECT_FALSE(looks_like_elc(encode_source_map({}, {})));
 }
 
@@ -132,10 +132,10 @@ TEST(ElcFormat, HasOneLimitOnSizeForFilesAndModules) {
   auto& text = std::get<std::string>(module.constants[0]);
   text.resize(2 * kMaxFileBytes - encode_module(module).size());
   EXPECT_TRUE(Program::from_module(module));
-  EXPECT_EQ(verdict(encode_module(module)), "valid");
+  EXPECT_EQ(load_verdict(encode_module(module)), "valid");
   text += 'x';
   EXPECT_FALSE(Program::from_module(module));
-  EXPECT_EQ(verdict(encode_module(module)),
+  EXPECT_EQ(load_verdict(encode_module(module)),
             "the ELC takes 4194305 bytes, and the limit is 4194304");
 }
 
@@ -158,9 +158,9 @@ TEST(SourceMap, TravelsBesideItsModuleOnly) {
   const std::string elc = encode_module(varied_module());
   const std::string map = encode_source_map(varied_map(), crypto::sha256(elc));
   EXPECT_TRUE(Program::from_bytes(elc, map)->source_map() == varied_map());
-  EXPECT_EQ(verdict(encode_module(chunk(0, {kReturnNothing})), map),
+  EXPECT_EQ(load_verdict(encode_module(chunk(0, {kReturnNothing})), map),
             "the source map belongs to another ELC file");
-  EXPECT_EQ(verdict(elc, elc), "this is not a source map");
+  EXPECT_EQ(load_verdict(elc, elc), "this is not a source map");
   numbers::Pcg32 random(2, 0);
   for (int i = 0; i < 5000; ++i) {
     const std::string bytes = mutated(map, random);

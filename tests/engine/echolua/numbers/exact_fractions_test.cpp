@@ -10,14 +10,13 @@
 #include "engine/echolua/numbers/number.h"
 #include "engine/echolua/numbers/number_text.h"
 #include "engine/echolua/numbers/pcg32.h"
+#include "tests/engine/echolua/numbers/short_names.h"
 
 namespace arbiter::echolua::numbers {
 namespace {
 
 namespace mp = boost::multiprecision;
 using Big = mp::number<mp::cpp_int_backend<>, mp::et_off>;
-using enum Operator;
-using enum Profile;
 
 constexpr int64_t kOne = int64_t{1} << 32;
 constexpr int64_t kLeast = std::numeric_limits<int64_t>::min();

@@ -4,27 +4,26 @@
 
 #include "engine/echolua/numbers/number_text.h"
 #include "engine/echolua/numbers/pcg32.h"
+#include "tests/engine/echolua/numbers/short_names.h"
 #include "tests/support/test_data.h"
 
 namespace arbiter::echolua::numbers {
 namespace {
 
-using enum Operator;
-using enum Profile;
+constexpr std::string_view kLeastText = "-9223372036854775808";
+constexpr std::string_view kGreatestText = "9223372036854775807";
 
-constexpr std::string_view kLeast = "-9223372036854775808";
-constexpr std::string_view kGreatest = "9223372036854775807";
-
-std::string shown(const Result<Number, Fault>& result) {
+std::string as_text(const Result<Number, Fault>& result) {
   return result ? to_text(*result) : std::string(describe(result.error()));
 }
 
 std::string in_fold(std::string_view left, Operator op, std::string_view right = "0") {
-  return shown(calculate(kFold, op, parse(kFold, left).value(), parse(kFold, right).value()));
+  return as_text(calculate(kFold, op, parse(kFold, left).value(), parse(kFold, right).value()));
 }
 
 std::string in_script(std::string_view left, Operator op, std::string_view right = "0") {
-  return shown(calculate(kScript, op, parse(kScript, left).value(), parse(kScript, right).value()));
+  return as_text(
+      calculate(kScript, op, parse(kScript, left).value(), parse(kScript, right).value()));
 }
 
 std::string read(Profile profile, std::string_view text) {
@@ -46,25 +45,25 @@ TEST(FoldArithmetic, RoundsOnce) {
 }
 
 TEST(FoldArithmetic, RefusesWhatItCannotHold) {
-  EXPECT_EQ(in_fold(kGreatest, kAdd, "1"), describe(Fault::kOverflow));
-  EXPECT_EQ(in_fold(kLeast, kNegate), describe(Fault::kOverflow));
-  EXPECT_EQ(in_fold(kLeast, kFloorDivide, "-1"), describe(Fault::kOverflow));
-  EXPECT_EQ(in_fold(kLeast, kDivide, "-0x1p-32"), describe(Fault::kOverflow));
-  EXPECT_EQ(in_fold(kLeast, kModulo, "-1"), "0");
+  EXPECT_EQ(in_fold(kGreatestText, kAdd, "1"), describe(Fault::kOverflow));
+  EXPECT_EQ(in_fold(kLeastText, kNegate), describe(Fault::kOverflow));
+  EXPECT_EQ(in_fold(kLeastText, kFloorDivide, "-1"), describe(Fault::kOverflow));
+  EXPECT_EQ(in_fold(kLeastText, kDivide, "-0x1p-32"), describe(Fault::kOverflow));
+  EXPECT_EQ(in_fold(kLeastText, kModulo, "-1"), "0");
   EXPECT_EQ(in_fold("2147483648", kAdd, "0.5"), describe(Fault::kFractionTooLarge));
-  EXPECT_EQ(in_fold("-0.5", kModulo, kGreatest), describe(Fault::kFractionTooLarge));
+  EXPECT_EQ(in_fold("-0.5", kModulo, kGreatestText), describe(Fault::kFractionTooLarge));
   EXPECT_EQ(in_fold("1", kDivide, "0"), describe(Fault::kDivisionByZero));
   EXPECT_EQ(in_fold("1.5", kAnd, "1"), describe(Fault::kNotAnInteger));
-  EXPECT_EQ(shown(square_root(kFold, Number::fixed(-1))), describe(Fault::kNegativeRoot));
+  EXPECT_EQ(as_text(square_root(kFold, Number::fixed(-1))), describe(Fault::kNegativeRoot));
 }
 
 TEST(FoldArithmetic, RaisesToWholePowers) {
   EXPECT_EQ(in_fold("0", kPower, "0"), "1");
-  EXPECT_EQ(in_fold("-2", kPower, "63"), kLeast);
+  EXPECT_EQ(in_fold("-2", kPower, "63"), kLeastText);
   EXPECT_EQ(in_fold("2", kPower, "63"), describe(Fault::kOverflow));
-  EXPECT_EQ(in_fold("-1", kPower, kGreatest), "-1");
-  EXPECT_EQ(in_fold("-1", kPower, kLeast), "1");
-  EXPECT_EQ(in_fold("7", kPower, kLeast), "0");
+  EXPECT_EQ(in_fold("-1", kPower, kGreatestText), "-1");
+  EXPECT_EQ(in_fold("-1", kPower, kLeastText), "1");
+  EXPECT_EQ(in_fold("7", kPower, kLeastText), "0");
   EXPECT_EQ(in_fold("0.5", kPower, "-62"), "4611686018427387904");
   EXPECT_EQ(in_fold("0.5", kPower, "33"), "0");
   EXPECT_EQ(in_fold("0.5", kPower, "1024"), "0");
@@ -85,9 +84,9 @@ TEST(FoldArithmetic, PinsTheFuelOfPowers) {
 }
 
 TEST(ScriptArithmetic, IsThatOfLua) {
-  EXPECT_EQ(in_script(kGreatest, kAdd, "1"), kLeast);
-  EXPECT_EQ(in_script(kLeast, kFloorDivide, "-1"), kLeast);
-  EXPECT_EQ(in_script(kLeast, kModulo, "-1"), "0");
+  EXPECT_EQ(in_script(kGreatestText, kAdd, "1"), kLeastText);
+  EXPECT_EQ(in_script(kLeastText, kFloorDivide, "-1"), kLeastText);
+  EXPECT_EQ(in_script(kLeastText, kModulo, "-1"), "0");
   EXPECT_EQ(in_script("-7", kFloorDivide, "2"), "-4");
   EXPECT_EQ(in_script("7", kModulo, "-2"), "-1");
   EXPECT_EQ(in_script("4", kDivide, "2"), "2.0");
@@ -100,9 +99,9 @@ TEST(ScriptArithmetic, IsThatOfLua) {
   EXPECT_EQ(in_script("1", kModulo, "0"), "attempt to perform 'n%0'");
   EXPECT_EQ(in_script("0x1p63", kOr, "0"), "number has no integer representation");
   EXPECT_EQ(in_script("2.0", kComplement, "0.5"), "-3");
-  EXPECT_EQ(in_script("-1", kShiftRight, "1"), kGreatest);
-  EXPECT_EQ(in_script("-1", kShiftRight, kLeast), "0");
-  EXPECT_EQ(in_script("1", kShiftRight, "-63"), kLeast);
+  EXPECT_EQ(in_script("-1", kShiftRight, "1"), kGreatestText);
+  EXPECT_EQ(in_script("-1", kShiftRight, kLeastText), "0");
+  EXPECT_EQ(in_script("1", kShiftRight, "-63"), kLeastText);
   EXPECT_EQ(in_script("1", kShiftLeft, "64"), "0");
 }
 
@@ -136,7 +135,7 @@ TEST(NumberText, ReadsAsAFold) {
   EXPECT_EQ(read(kFold, " \t+1.50e1\n"), "15");
   EXPECT_EQ(read(kFold, "0.1"), "0.1");
   EXPECT_EQ(read(kFold, "-0.0"), "0");
-  EXPECT_EQ(read(kFold, "-9223372036854775808.0"), kLeast);
+  EXPECT_EQ(read(kFold, "-9223372036854775808.0"), kLeastText);
   EXPECT_EQ(read(kFold, "9223372036854775808"), "nothing");
   EXPECT_EQ(read(kFold, "2147483648.5"), "nothing");
   EXPECT_EQ(read(kFold, "4999999999.99999999999"), "5000000000");
@@ -154,7 +153,7 @@ TEST(NumberText, ReadsAsAFold) {
 
 TEST(NumberText, ReadsAsAScript) {
   const std::string zeros(100000, '0');
-  EXPECT_EQ(read(kScript, " -9223372036854775808"), kLeast);
+  EXPECT_EQ(read(kScript, " -9223372036854775808"), kLeastText);
   EXPECT_EQ(read(kScript, "9223372036854775808"), "9.223372036854776e+18");
   EXPECT_EQ(read(kScript, "0x1" + zeros), "0");
   EXPECT_EQ(read(kScript, "0xe03" + zeros + "p-400000"), "3587.0");
@@ -192,7 +191,7 @@ TEST(NumberText, WritesDecimalPlaces) {
   EXPECT_EQ(written("99.5", 0), "100");
   EXPECT_EQ(written("0.375", 2), "0.38");
   EXPECT_EQ(written("-0.001", 2), "-0.00");
-  EXPECT_EQ(written(kLeast, 1), "-9223372036854775808.0");
+  EXPECT_EQ(written(kLeastText, 1), "-9223372036854775808.0");
   EXPECT_EQ(written("0.1", 34), "0.1000000000931322574615478515625000");
 }
 
