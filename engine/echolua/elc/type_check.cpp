@@ -12,8 +12,17 @@ namespace arbiter::echolua::elc {
 namespace {
 
 constexpr int32_t kNoJoin = -1;
-/// A far target costs a miss in the cache. Each jump takes at least this many bytes of the file.
+/// A look at an instruction or a capture is one step, but a far target costs a miss in the cache.
 constexpr uint64_t kStepsOfJump = 3;
+constexpr uint64_t kFreeSteps = uint64_t{1} << 16;
+/// The compiler's code needs two or three looks at an instruction.
+constexpr uint64_t kStepsPerPart = 16;
+
+uint64_t max_steps(const Module& module) {
+  uint64_t parts = 0;
+  for (const Function& each : module.functions) parts += each.code.size() + each.captures.size();
+  return kFreeSteps + kStepsPerPart * parts;
+}
 
 /// What holds on every path seen so far to a function's start, or to a jump's target.
 struct Join {
@@ -36,7 +45,7 @@ bool has_target(Op op) {
 /// never regains it, so a fault that is found on the way would still be one at the end.
 class TypeCheck {
  public:
-  explicit TypeCheck(const Module& module) : module_(module) {}
+  explicit TypeCheck(const Module& module) : module_(module), max_steps_(max_steps(module)) {}
 
   Status check_function(size_t index) {
     const Function& function = module_.functions[index];
@@ -51,7 +60,7 @@ class TypeCheck {
       pending_.pop();
       walk();
       if (fault_) return at_instruction(*fault_, module_, index, place_);
-      if (steps_ > kMaxTypeCheckSteps) {
+      if (steps_ > max_steps_) {
         return invalid("function {}: its jumps are too tangled to verify", index);
       }
     }
@@ -220,6 +229,7 @@ class TypeCheck {
   }
 
   const Module& module_;
+  const uint64_t max_steps_;
   uint64_t steps_ = 0;
   std::optional<Error> fault_;
 
