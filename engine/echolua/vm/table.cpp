@@ -99,6 +99,7 @@ void Table::add_item(Heap& heap, Value value) {
 
 void Table::add_field(Heap& heap, Value key, Value value) {
   if (field_count == field_capacity) resize_fields(heap, grown(field_capacity));
+  clear(flags, kRemembersField);  // This field takes the place where that key was kept.
   fields[field_count] = {value.bits, value.tag, key.tag, kNoField, key.bits};
   link(field_count++);
   if (key.is_integer()) flags |= kHasIntegerFields;

@@ -44,7 +44,7 @@ class Clerk : public ::testing::Test, protected testing::FoldingArbiter {
     return chain->tip().ledger_size - 1;
   }
   void others_say(uint64_t id, const Verdict& verdict) {
-    for (const uint8_t other : {1, 2})
+    for (const uint8_t other : {uint8_t{1}, uint8_t{2}})
       record({verdict_request(testing::test_key(other), network.fork_id, id, verdict)});
   }
   std::optional<Verdict> verdict_on(uint64_t id) const {

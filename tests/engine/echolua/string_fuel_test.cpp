@@ -7,7 +7,7 @@ namespace {
 
 /// `a` is 100,000 times that letter.
 FinishedRun run_with(std::string_view code, uint64_t fuel) {
-  const std::string source = fmt::format("local a = ('a'):rep(100000) {}", code);
+  const std::string source = fmt::format("local a = ('a'):rep(100000); {}", code);
   return run_to_end(compiled(source, Profile::kScript),
                     {.fuel = fuel, .max_memory_bytes = size_t{64} << 20});
 }

@@ -48,7 +48,7 @@ TEST(StateFold, CanBeNegativeForTheChecksToo) {
   const std::string rules = R"(
     rule A { guard: tool == "t" and state.fold("f", "n") < 0 effects: admit }
     rule B { guard: tool == "t" and state.fold("f", "m") > 5 effects: deny "no" })";
-  EXPECT_THAT(complaints(rules), HasSubstr(R"(state.fold("f", "n") = -1)"));
+  EXPECT_THAT(complaints(rules), HasSubstr(R"(state.fold("f", "n") is -1)"));
 }
 
 TEST(StateFold, WarnsWhereAnyoneCanTakeTheName) {

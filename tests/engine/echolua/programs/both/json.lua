@@ -23,12 +23,11 @@ local deep = {}
 for _ = 2, 64 do deep = { deep } end
 assert(encode(decode(encode(deep))) == encode(deep))
 fails("nested more than 64 deep", encode, { deep })
-fails("nest 64 deep", decode, ("["):rep(65))
+fails("cannot decode JSON", decode, ("["):rep(65) .. ("]"):rep(65))
 
 local value = decode(' {"n": [9007199254740993, 0.25, 1e2, null], "s": "e\\u0301", "e": []} ')
 assert(encode(value) == '{"e":{},"n":[9007199254740993,0.25,100,null],"s":"é"}')
 assert(value.n[4] == json.null and #value.n == 4 and decode("false") == false)
-fails('the key "a" appears twice', decode, '[{"a": 1, "a": 2}]')
-fails("line 2, column 4", decode, "[1,\n 2,]")
-fails("more follows", decode, "1 2")
-fails("ends too early", decode, "")
+for _, text in ipairs({ '[{"a": 1, "a": 2}]', "[1,]", "1 2", "" }) do
+  fails("cannot decode JSON", decode, text)
+end

@@ -21,3 +21,6 @@ fails("unsigned overflow", string.pack, "J", -1)
 fails("does not fit", string.unpack, "J", ("\255"):rep(8))
 assert(not pcall(function() return "9223372036854775807" + 1 end))
 assert(tonumber("7fffffffffffffff", 16) == math.maxinteger and not tonumber("8000000000000000", 16))
+
+-- The parser's own words could reach the state.
+assert(select(2, pcall(json.decode_strict, "[1,]")) == "cannot decode JSON")
