@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "engine/echolua/numbers/pcg32.h"
 #include "tests/engine/echolua/lua_runs.h"
 #include "tests/support/test_data.h"
 
@@ -61,6 +62,42 @@ TEST_P(LuaFile, PassesWithTheSameFuelWhateverTheSeedAndTheCollectorDo) {
   ASSERT_FALSE(second.failure) << render(*second.failure);
   EXPECT_EQ(second.output, first.output);
   EXPECT_EQ(second.fuel_used, first.fuel_used);
+}
+
+void mutate(elc::Module& module, numbers::Pcg32& random) {
+  const auto below = [&](size_t bound) { return random.bounded(static_cast<uint32_t>(bound)); };
+  std::vector<elc::Instruction>& code = module.functions[below(module.functions.size())].code;
+  elc::Instruction& changed = code[below(code.size())];
+  const uint32_t way = below(4);
+  if (way == 0) changed.op = static_cast<elc::Op>(below(elc::kOperations.size()));
+  if (way == 1) changed = code[below(code.size())];
+  if (way >= 2) changed.operands[below(3)] += static_cast<int32_t>(below(7)) - 3;
+}
+
+/// The compiler makes few of the programs that the verifier allows. --gtest_repeat tries more.
+TEST_P(LuaFile, MutantsThatVerifyRunAlikeWhateverTheSeedAndTheCollectorDo) {
+  // Failed checks must not end the run before it reaches the change.
+  const std::string source =
+      "local assert, fails = print, function(_, ...) print(pcall(...)) end " +
+      testing::read_file(GetParam().path);
+  elc::Module module = compiled(source, GetParam().profile).module();
+  static numbers::Pcg32 random(5, 0);
+  constexpr uint64_t kFuel = 20'000;
+  int verified = 0;
+  for (int tries = 0; tries < 1000 && verified < 12; ++tries) {
+    elc::Module mutant = module;
+    mutate(mutant, random);
+    const Result<elc::Program> program = elc::Program::from_module(mutant);
+    if (!program || mutant == module) continue;
+    ++verified;
+    const FinishedRun first = run_to_end(*program, {.fuel = kFuel});
+    const FinishedRun second =
+        run_to_end(*program, {.fuel = kFuel, .hash_seed = 77, .collects_always = true});
+    ASSERT_EQ(second.output, first.output) << disassemble(*program);
+    ASSERT_EQ(second.fuel_used, first.fuel_used) << disassemble(*program);
+    if (!first.failure) module = std::move(mutant);
+  }
+  EXPECT_EQ(verified, 12);
 }
 
 INSTANTIATE_TEST_SUITE_P(EchoLua, LuaFile, ::testing::ValuesIn(cases()), name_of);
