@@ -25,10 +25,6 @@ ExitStatus report(const echolua::vm::Failure& failure, std::string_view place) {
   return ExitStatus::kAnswerIsNo;
 }
 
-void trace(std::string_view line) {
-  print_to_stderr(diagnostics::printable(line) + "\n");
-}
-
 std::optional<echolua::vm::Failure> step(Fold& fold, const ledger::Entry& entry) {
   return fold.step({.index = entry.index,
                     .round_id = entry.round_id,
@@ -44,8 +40,8 @@ Result<ExitStatus> run_fold(const FoldRunOptions& options, const GlobalOptions& 
   ARBITER_ASSIGN(const auto program, read_lua_program(options.file, echolua::Profile::kFold));
   ARBITER_ASSIGN(const auto source, input::RequestSource::open(options.requests));
   for (const std::string& note : source.notes()) print_note(note);
-  auto fold =
-      Fold::open(program, options.limits, {.hash_seed = host::random_number(), .trace = trace});
+  auto fold = Fold::open(program, options.limits,
+                         {.hash_seed = host::random_number(), .trace = print_trace});
   if (!fold) return report(fold.error(), diagnostics::printable(options.file));
 
   ledger::Entry entry;

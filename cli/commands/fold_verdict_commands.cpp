@@ -49,12 +49,13 @@ ExitStatus status_of(const ledger::Verdict& verdict) {
 }
 
 Result<ExitStatus> print_result(const Client& client, const ResultOptions& options, bool json) {
-  const Result<ProofRecord> proof =
-      options.wait ? client.await_result(options.proof_id) : client.result(options.proof_id);
+  const Result<ProofRecord> proof = options.wait || options.receipt
+                                        ? client.await_result(options.proof_id)
+                                        : client.result(options.proof_id);
   if (!proof) return proof.error().at(fmt::format("proof {}", options.proof_id));
   codec::Map line = json_line(*proof);
   std::string text = readable(*proof);
-  if (options.receipt && proof->settled_index) {
+  if (options.receipt) {
     ARBITER_ASSIGN(const Decision settling,
                    client.receipt({*proof->settled_index}, consensus::Finality::kQuorum));
     line.set("receipt", codec::to_base64(settling.receipt));
@@ -94,13 +95,16 @@ Result<ExitStatus> list_verdicts(const ListOptions& options, const GlobalOptions
                  options.name ? fold_name_from(*options.name) : std::string());
   if (options.limit == 0 || options.limit > 1024) return invalid("--limit is from 1 to 1024");
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
+  bool is_empty = true;
   const auto print_all = [&](std::span<const ProofRecord> proofs) -> Status {
+    is_empty = is_empty && proofs.empty();
     for (const ProofRecord& proof : proofs)
       ARBITER_TRY(global.json ? print_json(json_line(proof)) : print_line(readable(proof)));
     return flush_output();
   };
   ARBITER_TRY(
       client.read_results(name, static_cast<uint32_t>(options.limit), options.follow, print_all));
+  if (is_empty) print_note("no such proof has been submitted; `arbiter fold list` names the folds");
   return ExitStatus::kDone;
 }
 
@@ -160,7 +164,7 @@ Command fold_result_command() {
           .parameters = {{"ID", "From `arbiter fold submit`", &options->proof_id},
                          {"--wait", "Wait until it has settled", &options->wait},
                          {"--receipt,--receipts",
-                          "Print the verdict's receipt; with --json, for `arbiter verify`",
+                          "Wait, and print the receipt; with --json, for `arbiter verify`",
                           &options->receipt}},
           .run = run_with(options, result)};
 }

@@ -40,9 +40,14 @@ Result<Program> read_program(const LuaOptions& options) {
                           options.profile == "fold" ? Profile::kFold : Profile::kScript);
 }
 
-/// JSON holds only UTF-8.
+/// JSON holds only UTF-8, so any other byte is spelled out.
 std::string as_json_text(std::string_view bytes) {
-  return codec::find_invalid_utf8(bytes) ? diagnostics::printable(bytes) : std::string(bytes);
+  std::string text;
+  while (const std::optional<size_t> stray = codec::find_invalid_utf8(bytes)) {
+    text.append(bytes.substr(0, *stray)).append(diagnostics::printable(bytes.substr(*stray, 1)));
+    bytes.remove_prefix(*stray + 1);
+  }
+  return text.append(bytes);
 }
 
 Result<echolua::ScriptOptions> script_options(const LuaOptions& options, Profile profile) {

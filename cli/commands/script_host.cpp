@@ -21,7 +21,7 @@ Result<codec::Value> ScriptHost::answer(const echolua::HostCall& call) {
     return codec::Value();
   }
   if (call.kind == Kind::kLog) {
-    print_to_stderr(*call.argument.text() + "\n");
+    print_trace(*call.argument.text());
     return codec::Value();
   }
   if (!client_) {

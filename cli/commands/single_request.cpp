@@ -48,9 +48,9 @@ Result<Decision> send_operation(const Client& client, ledger::Request request,
   ARBITER_ASSIGN(Decision decision, admit_one(client, request, settings));
   if (decision.outcome.reason == name_of(kappa::Reason::kNoRuleMatched)) {
     print_note(fmt::format(
-        "the network's rules must admit {0} like any request, with a rule such as\n"
-        "  rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" effects: admit }}\n"
-        "and then --caller operator, or that caller's --key",
+        "a rule must admit {0} like any request, as this one would with --caller operator (or that "
+        "caller's --key): rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" "
+        "effects: admit }}",
         request.tool));
   }
   return decision;

@@ -48,6 +48,8 @@ Status compare(const codec::Map& line, const codec::Map& proved, std::string_vie
 Status LineVerifier::verify(const codec::Map& line) {
   if (line.find("receipt") != nullptr) return verify_decision(line);
   if (line.find("state_proof") != nullptr) return verify_query(line);
+  if (line.find("State-Root") != nullptr)
+    return invalid("this is a proof of fold, which `arbiter fold verify` checks");
   return invalid(
       "there is no \"receipt\" or \"state_proof\"; print them with `admit --json --receipts`, "
       "`receipt --json` or `query --json --prove`");

@@ -53,6 +53,13 @@ void print_note(std::string_view text) {
   print_to_stderr("note: " + diagnostics::printable(text) + "\n");
 }
 
+void print_trace(std::string_view line) {
+  std::string shown;
+  for (size_t tab = 0; (tab = line.find('\t')) != line.npos; line.remove_prefix(tab + 1))
+    shown += diagnostics::printable(line.substr(0, tab)) + '\t';
+  print_to_stderr(shown + diagnostics::printable(line) + "\n");
+}
+
 void print_error(const Error& failure) {
   std::string_view rest = failure.message;
   // Rendered diagnostics carry their own labels.

@@ -18,6 +18,8 @@ Status flush_output();
 
 void print_to_stderr(std::string_view text);
 void print_note(std::string_view text);
+/// A line that a program printed, on standard error. Of the control characters, only tabs stay.
+void print_trace(std::string_view line);
 /// Makes each line printable, since a message may come from the network.
 void print_error(const Error& failure);
 

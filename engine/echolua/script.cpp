@@ -48,8 +48,7 @@ Returned wait(Call& call) {
 }
 
 Returned flog(Call& call) {
-  return ask(call, Kind::kLog,
-             diagnostics::printable(vm::to_string(call.machine, call.any(0)).view()));
+  return ask(call, Kind::kLog, vm::to_string(call.machine, call.any(0)).view());
 }
 
 Returned now(Call& call) {

@@ -32,7 +32,7 @@ struct ScriptOptions {
 struct HostCall {
   enum class Kind : uint8_t {
     kWait,  ///< With a count of milliseconds, from 0.
-    kLog,   ///< With text that is safe to print.
+    kLog,   ///< With any bytes, as text.
     kNow,
     kAdmit,  ///< With an object.
     kCheck,  ///< With an object.

@@ -59,9 +59,25 @@ bool tests_caller_or_program(const Expr& part) {
   });
 }
 
+/// `--json` prints a root bare, and a pin that is copied from there would never match.
+void warn_if_bare_root(const Expr& part, Report& report) {
+  if (part.kind != Kind::kCompare) return;
+  for (const size_t side : {0, 1}) {
+    const Expr& other = part.operands[1 - side];
+    if (!is_field(part.operands[side], "fold_root") || !other.is_constant()) continue;
+    const std::string* root = other.value->text();
+    if (root != nullptr && !root->starts_with("sha256:"))
+      report.warn(other.span, "no fold has this root", "a fold's root starts with `sha256:`");
+  }
+}
+
 }  // namespace
 
 void warn_of_unguarded_folds(const Module& module, Report& report) {
+  for (const Rule& rule : module.rules) {
+    for (const Expr& term : rule.terms)
+      for_each_part(term, [&](const Expr& part) { warn_if_bare_root(part, report); });
+  }
   const auto is_fold_read = [](const Expr& part) { return part.calls(Callee::kFold); };
   if (std::none_of(module.rules.begin(), module.rules.end(), [&](const Rule& rule) {
         return has_part(rule.terms, is_fold_read) || has_part(rule.effects, is_fold_read);

@@ -88,6 +88,14 @@ def test_lint_names_each_place(arbiter):
     assert "warning" in arbiter("lua", "lint", write("ok.lua", "return rng(1)")).stderr
 
 
+def test_traces_keep_tabs_and_no_other_control(arbiter):
+    loud = TOTALS.replace("local user", r"print('\27', entry.index) local user")
+    done = arbiter("fold", "run", write("loud.lua", loud), "ratee=1", "rating=2")
+    assert done.stderr.startswith("\\u001b\t0\n")
+    printed = arbiter("lua", "run", "--json", write("a.lua", r"print('\xff', 'é')")).stdout
+    assert json_lines(printed)[0] == {"print": "\\xff\té"}
+
+
 def test_limits_stop_a_run(arbiter):
     spin = write("spin.lua", "print('a') while true do pcall(function() while true do end end) end")
     lines = json_lines(arbiter("lua", "run", "--json", "--fuel", 5000, spin, status=1).stdout)

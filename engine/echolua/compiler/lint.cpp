@@ -175,13 +175,15 @@ class Linter {
     if (refuse_if_banned(kBannedGlobals, "", name, node.span)) return;
     if (name == "rng") {
       report_.add(Severity::kWarning, node.span, "'rng' is discouraged in a fold",
-                  "whoever can choose the seed can choose the numbers: derive it from the entry, "
-                  "and let nothing of value depend on it");
+                  "whoever can choose the seed can choose the numbers, and a caller can steer "
+                  "even `rng.seed()`: let nothing of value depend on them");
     } else if (!is_assigned_global_[static_cast<size_t>(node.right->constant)] &&
                std::ranges::find(kLibrary, name) == kLibrary.end()) {
       report_.add(Severity::kWarning, node.span,
                   fmt::format("global {} is never assigned, so it is nil", quoted(name)),
-                  "check its spelling, or declare it with `local` before this line");
+                  name == "unpack"
+                      ? "since Lua 5.2 it is `table.unpack`"
+                      : "check its spelling, or declare it with `local` before this line");
     }
   }
 

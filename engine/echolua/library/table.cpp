@@ -134,6 +134,8 @@ Returned table_pack(Call& call) {
   for (size_t place = leading; place < call.count(); ++place) {
     raw_set(machine, list, {vm::Tag::kInteger, place + 1}, call[place]);
   }
+  // As in a constructor, `#` then passes over the holes.
+  if (machine.profile == Profile::kScript) list.note = static_cast<uint32_t>(call.count());
   add_value(machine, list, "n", {vm::Tag::kInteger, call.count()});
   return call.give(list);
 }

@@ -40,8 +40,8 @@ void require_mutable(Machine& machine, const Object& object) {
                                 : object.tag == Tag::kCell ? "variable"
                                                            : "iterator or generator";
   fail(machine,
-       "this {} is frozen, like all that the module's chunk made: keep what changes in the state "
-       "or in a local",
+       "this {} is frozen, like all that the module's chunk made: keep what changes in the state, "
+       "or declare it `local` inside the function",
        what);
 }
 

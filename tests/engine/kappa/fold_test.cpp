@@ -61,6 +61,7 @@ TEST(StateFold, WarnsWhereAnyoneCanTakeTheName) {
   EXPECT_THAT(with_reader(one_rule(R"(tool != "use" and event.name == "f")")),
               HasSubstr("lets anyone"));
   EXPECT_EQ(complaints(open), "");
+  EXPECT_THAT(complaints(one_rule(R"(event.fold_root == "8a37")")), HasSubstr("with `sha256:`"));
   EXPECT_EQ(with_reader(one_rule(R"(tool == "fold.register" and caller == "ops")")), "");
   EXPECT_EQ(with_reader(one_rule(R"(tool != "use" and event.type == "RATING")")), "");
   EXPECT_EQ(with_reader(open + R"(forbid Pin {

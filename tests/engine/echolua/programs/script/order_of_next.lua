@@ -32,3 +32,6 @@ local keys = {}
 for key in pairs({ "x", b = 1, "y", a = 2 }) do keys[#keys + 1] = key end
 assert(table.concat(keys, " ") == "1 b 2 a")
 assert(#{ 1, nil, 3 } == 3)
+
+-- Any border would be right, but programs for stock Lua count on this one.
+assert(#{ 1, nil, 3 } == 3 and select("#", table.unpack(table.pack(1, nil, 3))) == 3)
