@@ -32,7 +32,7 @@ Result<Program> verify(const std::string& path, std::string_view bytes) {
   return bare;
 }
 
-Result<Program> compile(const std::string& path, std::string bytes, Profile profile) {
+Result<Program> compile(const std::string& path, const std::string& bytes, Profile profile) {
   const std::string name = host::display_name(path);
   if (bytes.starts_with("\x1bLua") || bytes.starts_with("\x1bLJ")) {
     return invalid("{}: this is stock Lua's bytecode, which is not portable; give its source",
@@ -41,7 +41,7 @@ Result<Program> compile(const std::string& path, std::string bytes, Profile prof
   // A script's strings may hold any bytes, as in stock Lua.
   const Result<std::string> text = codec::decode_text_file(bytes);
   if (!text && profile == Profile::kFold) return text.error().at(name);
-  std::string source = text ? *text : std::move(bytes);
+  std::string source = text ? *text : bytes;
   if (source.starts_with('#')) source.erase(0, std::min(source.find('\n'), source.size()));
 
   auto compilation = echolua::compiler::compile(source, name, profile);
@@ -60,11 +60,11 @@ Status write_whole(const std::string& path, std::string_view bytes) {
 }  // namespace
 
 Result<Program> read_any_lua_program(const std::string& path, std::optional<Profile> profile) {
-  ARBITER_ASSIGN(std::string bytes, host::read_file(path, kMaxFileBytes));
+  ARBITER_ASSIGN(const std::string bytes, host::read_file(path, kMaxFileBytes));
   if (!echolua::elc::looks_like_elc(bytes)) {
     if (path.ends_with(".elc"))
       return invalid("{}: this is not an ELC file", host::display_name(path));
-    return compile(path, std::move(bytes), profile.value_or(Profile::kFold));
+    return compile(path, bytes, profile.value_or(Profile::kFold));
   }
   ARBITER_ASSIGN(Program program, verify(path, bytes));
   if (!profile || program.module().profile == profile) return program;

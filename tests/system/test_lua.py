@@ -63,7 +63,8 @@ def test_fold_root_is_the_hash_of_a_canonical_cbor_file(arbiter):
         assert arbiter("lua", "compile", write("other.lua", saved), "-o", "x.elc").stdout == printed
     changed = write("other.lua", TOTALS.replace("or 0", "or 1"))
     assert arbiter("lua", "compile", changed, "-o", "x.elc").stdout != printed
-    assert "replace the source" in arbiter("lua", "compile", changed, "-o", changed, status=2).stderr
+    refusal = arbiter("lua", "compile", changed, "-o", changed, status=2)
+    assert "replace the source" in refusal.stderr
 
 
 def test_an_elc_file_runs_with_or_without_its_lines(arbiter):

@@ -40,7 +40,7 @@ std::optional<ConstantId> calculate(Tree& tree, Op op, const Expression& left,
       static_cast<numbers::Operator>(static_cast<int>(op) - static_cast<int>(Op::kAdd));
   const auto result = numbers::calculate(tree.profile, arithmetic, *a, *b);
   // The bits of a NaN depend on the machine.
-  if (!result || numbers::compare(*result, *result) != 0) return std::nullopt;
+  if (!result || std::is_neq(numbers::compare(*result, *result))) return std::nullopt;
   return tree.constants.add(*result);
 }
 
@@ -54,12 +54,12 @@ std::optional<ConstantId> compare(const Tree& tree, const Expression& comparison
   // `not` has not been applied yet, so only `~=` is a branch that jumps unless.
   if (comparison.op == Op::kJumpIfEqual || comparison.op == Op::kJumpUnlessEqual) {
     const bool equal =
-        are_numbers ? numbers::compare(*a, *b) == 0 : left.constant == right.constant;
+        are_numbers ? std::is_eq(numbers::compare(*a, *b)) : left.constant == right.constant;
     return constant_of(equal == (comparison.op == Op::kJumpIfEqual));
   }
   if (!are_numbers) return std::nullopt;
   const std::partial_ordering order = numbers::compare(*a, *b);
-  return constant_of(comparison.op == Op::kJumpIfLess ? order < 0 : order <= 0);
+  return constant_of(comparison.op == Op::kJumpIfLess ? std::is_lt(order) : std::is_lteq(order));
 }
 
 Expression* fold_unary(Tree& tree, Expression& unary) {

@@ -13,7 +13,7 @@ constexpr size_t kShortPatternBytes = 64;
 /// What `%` means before each ASCII byte: a class, its complement, or the byte itself.
 constexpr auto kEscapes = [] {
   std::array<ByteSet, 128> sets{};
-  for (uint8_t byte = 0; byte < sets.size(); ++byte) sets[byte].add(byte);
+  for (size_t byte = 0; byte < sets.size(); ++byte) sets[byte].add(static_cast<uint8_t>(byte));
   const auto define = [&](char letter, const ByteSet& members) {
     sets[letter] = members;
     sets[ascii::to_upper(letter)] = ~members;

@@ -63,7 +63,7 @@ namespace {
 
 /// With no machine it gives the handlers' addresses, which only it can take.
 [[gnu::noinline]] const void* const* run_handlers(Machine* machine) {
-#define ARBITER_ADDRESS(name) &&name,
+#define ARBITER_ADDRESS(name) &&name,  // NOLINT(bugprone-macro-parentheses): it is a label.
   static const void* const kAddresses[] = {ARBITER_ECHOLUA_HANDLERS(ARBITER_ADDRESS) && leave};
   if (machine == nullptr) return kAddresses;
 
