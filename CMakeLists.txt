@@ -25,6 +25,10 @@ set_source_files_properties(engine/echolua/vm/interpreter.cpp PROPERTIES COMPILE
   "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping;-fno-tree-slp-vectorize>")
 arbiterd_folder(engine/echolua/library USES engine/echolua/vm engine/echolua/compiler)
 arbiterd_folder(engine/echolua USES engine/echolua/library)
+arbiterd_folder(engine/ivm/format USES engine/crypto PRIVATE Boost::headers)
+arbiterd_folder(engine/ivm/vm USES engine/ivm/format)
+set_source_files_properties(engine/ivm/vm/interpreter.cpp PROPERTIES COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping;-fno-tree-slp-vectorize>")
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc)
 arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
 arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::Crypto PkgConfig::sodium)

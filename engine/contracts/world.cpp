@@ -1,0 +1,140 @@
+#include "engine/contracts/world.h"
+
+#include <algorithm>
+
+#include "engine/diagnostics/diagnostic.h"
+
+namespace arbiter::contracts {
+namespace {
+
+using diagnostics::quote;
+
+constexpr std::string_view kHeld = "\x01";
+
+std::string lack_of(const AccountId& grantor, Right right, std::string_view subject) {
+  return fmt::format("it takes a grant of {}{}{} from {}", name_of(right), subject.empty() ? "" : " ",
+                     subject, grantor.text());
+}
+
+codec::Map grant_change(const AccountId& grantor, const AccountId& grantee, const Grant& given) {
+  codec::Map change{{"from", grantor.text()},
+                    {"to", grantee.text()},
+                    {"right", name_of(given.right)},
+                    {"subject", given.subject}};
+  if (given.amount) change.set("amount", amount_text(*given.amount));
+  return change;
+}
+
+}  // namespace
+
+Trapping<> World::note(std::string_view type, codec::Map change) {
+  change.set("type", type);
+  const size_t size_bytes = encoded_size(changes_.emplace_back(std::move(change)));
+  store_.owe(kGasPerKeptByte * size_bytes);
+  change_bytes_ += size_bytes;
+  if (change_bytes_ <= kMaxChangeBytes) return {};
+  return trap(TrapCode::kLimit, "the list of its changes has passed {} bytes", kMaxChangeBytes);
+}
+
+Trapping<> World::assume(const std::string& what) {
+  const auto is_same = [&](const codec::Value& change) {
+    const codec::Value* earlier = change.map()->find("what");
+    return earlier != nullptr && *earlier->text() == what;
+  };
+  if (std::any_of(changes_.begin(), changes_.end(), is_same)) return {};
+  return note("assumed", {{"what", what}});
+}
+
+bool World::acts_for(const AccountId& owner) const {
+  return owner == actors_.self || (owner == actors_.authority && !actors_.spend);
+}
+
+Trapping<> World::refuse(std::string reason) {
+  if (actors_.lenient) return assume(reason);
+  return ivm::Trap{TrapCode::kPermission, std::move(reason)};
+}
+
+Trapping<> World::require_owner(const AccountId& owner, std::string_view thing) {
+  if (acts_for(owner)) return {};
+  return refuse(fmt::format("it takes the authority of {}, who owns {}", owner.text(), thing));
+}
+
+bool World::use_grant(const std::string& key, const Numeric& amount) {
+  std::optional<GrantRecord> granted = read<GrantRecord>(store_, key);
+  if (!granted || !granted->left) return granted.has_value();
+  granted->left = granted->left->minus(amount);
+  if (!granted->left || granted->left->is_negative()) return false;
+  granted->left->is_zero() ? store_.erase(key) : void(store_.put(key, granted->encode()));
+  return true;
+}
+
+Trapping<> World::authorize(const AccountId& owner, Right right, std::string_view subject,
+                            const Numeric& amount) {
+  if (acts_for(owner) || use_grant(grant_key(owner, actors_.self, right, subject), amount) ||
+      (!actors_.spend && use_grant(grant_key(owner, actors_.authority, right, subject), amount))) {
+    return {};
+  }
+  return refuse(lack_of(owner, right, subject));
+}
+
+Trapping<> World::require_grant(const AccountId& grantor, const AccountId& grantee, Right right,
+                                std::string_view subject) {
+  if (grantor == grantee || store_.get(grant_key(grantor, grantee, right, subject))) return {};
+  return refuse(lack_of(grantor, right, subject));
+}
+
+Trapping<> World::require_role(const std::string& role) {
+  if (role.empty() || holds_role(store_, actors_.authority, role)) return {};
+  const bool exists = actors_.lenient || store_.get(key_of(Table::kRole, role));
+  return refuse(fmt::format("it takes the role {}{}", quote(role),
+                            exists ? "" : ", which the genesis does not have"));
+}
+
+Trapping<std::string> World::key_for_grant(const AccountId& grantee, const Grant& given) {
+  if (given.right != Right::kRole)
+    return grant_key(actors_.self, grantee, given.right, given.subject);
+  if (const auto role = read<RoleRecord>(store_, key_of(Table::kRole, given.subject))) {
+    ARBITER_TRY(require_grant(role->owner, actors_.self, Right::kAssign, given.subject));
+  } else if (actors_.lenient) {
+    ARBITER_TRY(assume(fmt::format("the role {} exists", quote(given.subject))));
+  } else {
+    return trap(TrapCode::kNotFound, "the genesis has no role {}", quote(given.subject));
+  }
+  return key_of(Table::kHolder, given.subject, grantee);
+}
+
+Trapping<> World::grant(const AccountId& grantee, const Grant& given) {
+  ARBITER_ASSIGN(const std::string key, key_for_grant(grantee, given));
+  store_.put(key,
+             given.right == Right::kRole ? std::string(kHeld) : GrantRecord{given.amount}.encode());
+  return note("right.grant", grant_change(actors_.self, grantee, given));
+}
+
+Trapping<> World::revoke(const AccountId& grantee, const Grant& given) {
+  ARBITER_ASSIGN(const std::string key, key_for_grant(grantee, given));
+  if (!store_.get(key)) return trap(TrapCode::kNotFound, "there is no such grant");
+  store_.erase(key);
+  return note("right.revoke", grant_change(actors_.self, grantee, given));
+}
+
+Trapping<> World::register_account(const AccountId& account) {
+  if (!registered_accounts().insert(account.key.view(), store_))
+    return trap(TrapCode::kAlreadyExists, "{} is registered already", account.text());
+  return note("account.register", {{"account", account.text()}});
+}
+
+Trapping<> World::unregister_account(const AccountId& account) {
+  ARBITER_TRY(require_owner(account, "the account"));
+  if (!registered_accounts().erase(account.key.view(), store_))
+    return trap(TrapCode::kNotFound, "{} is not registered", account.text());
+  return note("account.unregister", {{"account", account.text()}});
+}
+
+Trapping<> World::set_detail(const AccountId& account, const ivm::Name& name, codec::Value value) {
+  ARBITER_TRY(authorize(account, Right::kDetails, ""));
+  const std::string key = key_of(Table::kDetail, account, name.value);
+  value.is_null() ? store_.erase(key) : void(store_.put(key, DetailRecord{std::move(value)}.encode()));
+  return note("account.detail", {{"account", account.text()}, {"name", name.value}});
+}
+
+}  // namespace arbiter::contracts

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "engine/contracts/report.h"
+#include "engine/contracts/requests.h"
+#include "engine/ivm/format/trap.h"
+
+namespace arbiter::contracts {
+
+using ivm::TrapCode;
+using ivm::Trapping;
+
+/// For whom a run acts.
+struct Actors {
+  AccountId authority;
+  /// The running contract's account. With no contract, the authority again.
+  AccountId self;
+  /// When set, this is all that the authority lends.
+  std::optional<SpendLimits> spend = {};
+  /// For trying a program offline: it gets any right, asset, domain or funds that it lacks, and
+  /// each such gift is noted as a change of the type `assumed`.
+  bool lenient = false;
+};
+
+/// Who owns what, as one run may change it. Each method checks the actors' rights. After a trap the
+/// state may be half changed, and must be rolled back.
+class World {
+ public:
+  World(Store& store, Actors actors) : store_(store), actors_(std::move(actors)) {}
+
+  const Actors& actors() const { return actors_; }
+  Trapping<> note(std::string_view type, codec::Map change);
+  Trapping<> assume(const std::string& what);
+  codec::List take_changes() { return std::move(changes_); }
+
+  // In world.cpp, accounts and rights.
+  Trapping<> register_account(const AccountId& account);
+  Trapping<> unregister_account(const AccountId& account);
+  Trapping<> set_detail(const AccountId& account, const ivm::Name& name, codec::Value value);
+  /// Of the authority. An empty role is no demand.
+  Trapping<> require_role(const std::string& role);
+  /// Grants outlast a call, so they are made in the name of `self` alone.
+  Trapping<> grant(const AccountId& grantee, const Grant& given);
+  Trapping<> revoke(const AccountId& grantee, const Grant& given);
+  /// That `grantee` is `grantor`, or has the right from it.
+  Trapping<> require_grant(const AccountId& grantor, const AccountId& grantee, Right right,
+                           std::string_view subject = "");
+
+  // In world_assets.cpp. What is registered belongs to the authority.
+  Trapping<> register_asset(const AssetDefinitionId& asset, uint64_t decimals);
+  Trapping<> unregister_asset(const AssetDefinitionId& asset);
+  Trapping<> mint(const AccountId& to, const AssetDefinitionId& asset, const Numeric& amount);
+  Trapping<> burn(const AccountId& from, const AssetDefinitionId& asset, const Numeric& amount);
+  Trapping<> transfer(const AccountId& from, const AccountId& to, const AssetDefinitionId& asset,
+                      const Numeric& amount);
+
+  // In world_nfts.cpp.
+  Trapping<> register_domain(const ivm::DomainId& domain);
+  Trapping<> unregister_domain(const ivm::DomainId& domain);
+  /// `from`, if given, must be its owner.
+  Trapping<> transfer_domain(const std::optional<AccountId>& from, const ivm::DomainId& domain,
+                             const AccountId& to);
+  Trapping<> mint_nft(const ivm::NftId& nft, const AccountId& owner);
+  /// In the domain `genesis`, under a name of upstream's pattern.
+  Trapping<> mint_numbered_nft(const AccountId& owner);
+  Trapping<> transfer_nft(const AccountId& from, const ivm::NftId& nft, const AccountId& to);
+  /// With no `field`, `value` replaces all.
+  Trapping<> set_nft_metadata(const ivm::NftId& nft, const std::optional<ivm::Name>& field,
+                              codec::Value value);
+  Trapping<> burn_nft(const ivm::NftId& nft);
+
+ private:
+  bool acts_for(const AccountId& owner) const;
+  Trapping<> refuse(std::string reason);
+  Trapping<> require_owner(const AccountId& owner, std::string_view thing);
+  Trapping<> authorize(const AccountId& owner, Right right, std::string_view subject,
+                       const Numeric& amount = {});
+  bool use_grant(const std::string& key, const Numeric& amount);
+  Trapping<std::string> key_for_grant(const AccountId& grantee, const Grant& given);
+
+  Trapping<AssetRecord> find_asset(const AssetDefinitionId& asset, const Numeric& amount);
+  Trapping<> issue(const AssetDefinitionId& asset, AssetRecord& record, const Numeric& amount);
+  Trapping<> debit(const AccountId& from, const AssetDefinitionId& asset, AssetRecord& record,
+                   const Numeric& amount);
+  Trapping<> credit(const AccountId& to, const AssetDefinitionId& asset, const Numeric& amount);
+
+  Trapping<DomainRecord> find_domain(const ivm::DomainId& domain);
+  Trapping<NftRecord> nft_to_change(const ivm::NftId& nft);
+
+  Store& store_;
+  Actors actors_;
+  codec::List changes_;
+  size_t change_bytes_ = 0;
+};
+
+}  // namespace arbiter::contracts

@@ -1,0 +1,169 @@
+// The spellings of an account: I105, the older Base58, and the key's multihash.
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "engine/ivm/format/identifiers.h"
+
+namespace arbiter::ivm {
+namespace {
+
+using namespace std::string_view_literals;
+using Digits = std::vector<uint8_t>;
+
+constexpr size_t kMaxAddressBytes = 256;
+constexpr size_t kCheckDigits = 6;
+constexpr std::string_view kBase58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
+// The 47 digits after those, in the order of the iroha poem.
+constexpr size_t kKanaBytes = 3;
+constexpr std::string_view kKana = "ｲﾛﾊﾆﾎﾍﾄﾁﾘﾇﾙｦﾜｶﾖﾀﾚｿﾂﾈﾅﾗﾑｳヰﾉｵｸﾔﾏｹﾌｺｴﾃｱｻｷﾕﾒﾐｼヱﾋﾓｾｽ";
+constexpr std::string_view kWideKana =
+    "イロハニホヘトチリヌルヲワカヨタレソツネナラムウヰノオクヤマケフコエテアサキユメミシヱヒモセ"
+    "ス";
+/// Says that one Ed25519 key of 32 bytes follows.
+constexpr std::string_view kSingleKey = "\x02\x00\x01\x20"sv;
+
+/// Both run from the highest digit. No address starts with a zero, so none is kept.
+Digits change_base(const Digits& digits, unsigned from, unsigned to) {
+  Digits result;
+  for (unsigned carry : digits) {
+    for (uint8_t& digit : result) {
+      carry += digit * from;
+      digit = static_cast<uint8_t>(carry % to);
+      carry /= to;
+    }
+    for (; carry != 0; carry /= to) result.push_back(static_cast<uint8_t>(carry % to));
+  }
+  std::reverse(result.begin(), result.end());
+  return result;
+}
+
+/// Bech32m (BIP 350) under the prefix `snx`.
+Digits check_digits(const Digits& bytes) {
+  uint32_t sum = 1;
+  const auto feed = [&sum](unsigned group) {
+    constexpr std::array<uint32_t, 5> kGenerator = {0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd,
+                                                    0x2a1462b3};
+    const uint32_t top = sum >> 25;
+    sum = (sum & 0x1ffffff) << 5 ^ (group & 31);
+    for (size_t i = 0; i < kGenerator.size(); ++i) sum ^= (top >> i & 1) * kGenerator[i];
+  };
+  for (const char letter : "snx"sv) feed(letter >> 5);
+  feed(0);
+  for (const char letter : "snx"sv) feed(letter);
+  unsigned pending = 0;
+  unsigned bits = 0;
+  for (const uint8_t byte : bytes) {
+    pending = pending << 8 | byte;
+    for (bits += 8; bits >= 5; bits -= 5) feed(pending >> (bits - 5));
+  }
+  if (bits > 0) feed(pending << (5 - bits));
+  for (size_t i = 0; i < kCheckDigits; ++i) feed(0);
+  sum ^= 0x2bc830a3;
+
+  Digits digits;
+  for (size_t i = kCheckDigits; i-- > 0;) digits.push_back(sum >> (5 * i) & 31);
+  return digits;
+}
+
+std::optional<Digits> address_digits(std::string_view text) {
+  Digits digits;
+  while (!text.empty()) {
+    size_t digit = kBase58.find(text.front());
+    if (digit != std::string_view::npos) {
+      text.remove_prefix(1);
+    } else {
+      const std::string_view kana = text.substr(0, kKanaBytes);
+      const size_t at = std::min(kKana.find(kana), kWideKana.find(kana));
+      if (kana.size() < kKanaBytes || at == std::string_view::npos || at % kKanaBytes != 0) {
+        return std::nullopt;
+      }
+      digit = kBase58.size() + at / kKanaBytes;
+      text.remove_prefix(kKanaBytes);
+    }
+    digits.push_back(static_cast<uint8_t>(digit));
+  }
+  if (digits.empty() || digits.front() == 0) return std::nullopt;
+  return digits;
+}
+
+Result<AccountId> account_in(std::string_view canonical) {
+  if (canonical.starts_with(kSingleKey)) {
+    if (const auto key = crypto::PublicKey::from_bytes(canonical.substr(kSingleKey.size()))) {
+      return AccountId{*key};
+    }
+  }
+  return invalid("only accounts of one Ed25519 key are supported");
+}
+
+/// The bytes of an I105 address without its prefix, if its check digits are right.
+std::optional<std::string> i105_bytes(std::string_view text) {
+  auto digits = address_digits(text);
+  if (!digits || digits->size() <= kCheckDigits) return std::nullopt;
+  const Digits check(digits->end() - kCheckDigits, digits->end());
+  digits->resize(digits->size() - kCheckDigits);
+  const Digits bytes = change_base(*digits, 105, 256);
+  if (check_digits(bytes) != check) return std::nullopt;
+  return std::string(bytes.begin(), bytes.end());
+}
+
+/// The sizes that the network's prefix may have. After `n`, its number runs into the address.
+std::vector<size_t> prefix_sizes(std::string_view text) {
+  for (const std::string_view prefix : {"sora", "test", "dev", "ｓｏｒａ", "ｔｅｓｔ", "ｄｅｖ"}) {
+    if (text.starts_with(prefix)) return {prefix.size()};
+  }
+  std::vector<size_t> sizes;
+  if (!text.starts_with('n')) return sizes;
+  for (size_t i = 1; i <= 5 && i < text.size() && text[i] >= '0' && text[i] <= '9'; ++i) {
+    sizes.push_back(i + 1);
+  }
+  return sizes;
+}
+
+/// Two bytes of network, the account, and two that upstream never checks.
+std::optional<std::string> base58_bytes(std::string_view text) {
+  if (text.find_first_not_of(kBase58) != std::string_view::npos) return std::nullopt;
+  const auto digits = address_digits(text);
+  if (!digits) return std::nullopt;
+  const Digits bytes = change_base(*digits, 58, 256);
+  if (bytes.size() < 4 || bytes[0] != 0x71 || bytes[1] != 0x0b) return std::nullopt;
+  return std::string(bytes.begin() + 2, bytes.end() - 2);
+}
+
+}  // namespace
+
+Result<AccountId> AccountId::parse(std::string_view text) {
+  if (text.size() > kMaxAddressBytes) return invalid("too long for an account");
+  if (text.starts_with("ed0120")) {
+    std::string hex(text.substr(6));
+    for (char& digit : hex) {
+      if (digit >= 'A' && digit <= 'F') digit = static_cast<char>(digit - 'A' + 'a');
+    }
+    if (const auto read = crypto::PublicKey::from_hex(hex)) return AccountId{*read};
+    return invalid("an account has 64 hex digits after `ed0120`");
+  }
+  const std::vector<size_t> prefixes = prefix_sizes(text);
+  for (const size_t size : prefixes) {
+    if (const auto bytes = i105_bytes(text.substr(size))) return account_in(*bytes);
+  }
+  if (!prefixes.empty()) return invalid("an account's check digits are wrong");
+  if (const auto bytes = base58_bytes(text)) return account_in(*bytes);
+  return invalid("not an account: expected I105 (`sora...`), Base58, or `ed0120` and a key");
+}
+
+std::string AccountId::text() const {
+  Digits bytes(kSingleKey.begin(), kSingleKey.end());
+  bytes.insert(bytes.end(), key.bytes.begin(), key.bytes.end());
+  std::string address = "sora";
+  for (const Digits& part : {change_base(bytes, 256, 105), check_digits(bytes)}) {
+    for (const size_t digit : part) {
+      address += digit < kBase58.size()
+                     ? kBase58.substr(digit, 1)
+                     : kKana.substr((digit - kBase58.size()) * kKanaBytes, kKanaBytes);
+    }
+  }
+  return address;
+}
+
+}  // namespace arbiter::ivm

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+
+/// What the VM's own syscalls cost on top of SCALL. Changing one changes outcomes.
+namespace arbiter::ivm {
+
+struct Price {
+  uint64_t fixed = 0;
+  uint64_t per_16_bytes = 0;
+
+  constexpr uint64_t of(uint64_t size_bytes) const {
+    return fixed + size_bytes * per_16_bytes / 16;
+  }
+};
+
+inline constexpr Price kFindPrice{5, 0};     ///< Following a pointer.
+inline constexpr Price kComparePrice{5, 1};  ///< Also copying.
+inline constexpr Price kKeepPrice{15, 4};    ///< Holding a new value until the run ends.
+inline constexpr Price kCodecPrice{15, 12};  ///< Reading or writing a Norito frame.
+inline constexpr Price kJsonPrice{100, 160};
+inline constexpr Price kTextPrice{20, 80};  ///< Checking and normalising UTF-8.
+inline constexpr Price kHashPrice{60, 8};
+inline constexpr Price kSlowHashPrice{250, 24};  ///< SHA-3 and SM3.
+inline constexpr Price kArithmeticPrice{40, 0};  ///< On Numerics.
+/// Converting between bases, for an account's address or a Numeric's digits.
+inline constexpr Price kSpellingPrice{1000, 0};
+
+}  // namespace arbiter::ivm

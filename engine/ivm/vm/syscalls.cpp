@@ -1,0 +1,350 @@
+// The syscalls that need nothing but the machine, and the routing of the others.
+
+#include "engine/codec/json.h"
+#include "engine/crypto/digests.h"
+#include "engine/crypto/sha256.h"
+#include "engine/ivm/format/norito.h"
+#include "engine/ivm/vm/machine.h"
+
+namespace arbiter::ivm {
+namespace {
+
+template <typename T>
+Trapping<T> well_formed(Result<T> result) {
+  if (result) return *std::move(result);
+  return Trap{TrapCode::kNoritoInvalid, result.error().message};
+}
+
+Trapping<> give_word(HostCall& call, uint64_t word) {
+  call.set_word(0, word);
+  return {};
+}
+
+/// As `write`, with the encoding paid for.
+template <typename T>
+Trapping<> give_encoded(HostCall& call, const T& value) {
+  const std::string payload = value.encode();
+  ARBITER_TRY(call.charge(kCodecPrice.of(payload.size())));
+  return call.set_value(0, {T::kType, payload});
+}
+
+Trapping<std::string_view> priced_bytes(HostCall& call, size_t index, Price price) {
+  ARBITER_ASSIGN(const std::string_view bytes, call.bytes(index));
+  ARBITER_TRY(call.charge(price.of(bytes.size())));
+  return bytes;
+}
+
+Trapping<> raise_trap(HostCall& call) {
+  if (call.word(0) - 1 >= kTrapNames.size()) {
+    return trap(TrapCode::kAbort, "the program trapped with code {}", call.word(0));
+  }
+  Trap raised{static_cast<TrapCode>(call.word(0)), ""};
+  if (call.is_null(1)) return raised;
+  ARBITER_ASSIGN(raised.message, call.bytes(1));
+  return raised;
+}
+
+Trapping<> log_value(HostCall& call) {
+  if (call.is_null(0)) return {};
+  ARBITER_ASSIGN(const TlvView value, call.value(0));
+  if (value.type == TlvType::kJson) {
+    ARBITER_ASSIGN(Json json, call.read<Json>(0));
+    return call.emit(std::move(json.value));
+  }
+  ARBITER_ASSIGN(const std::string_view bytes, priced_bytes(call, 0, kTextPrice));
+  const auto number = norito::decode_int(bytes);
+  return call.emit(number ? codec::Value(*number) : codec::Value(readable_text(bytes)));
+}
+
+Trapping<> read_private_input(Machine& machine, HostCall& call) {
+  const std::vector<uint64_t>& inputs = machine.invocation.private_inputs;
+  if (call.word(0) >= inputs.size()) {
+    return trap(TrapCode::kNotFound, "there is no private input {}", call.word(0));
+  }
+  call.set_word(0, inputs[call.word(0)]);
+  machine.is_private[kFirstArgumentRegister] = machine.container.header.zk;
+  return {};
+}
+
+Trapping<> publish(Machine& machine, HostCall& call) {
+  if (call.is_null(0)) return {};
+  ARBITER_ASSIGN(const TlvView value, call.value(0));
+  const uint64_t pointer = call.word(0);
+  const bool stays = machine.container.interface ? machine.fixed_value_at(pointer).has_value()
+                                                 : pointer - kInputStart < kInputBytes;
+  return stays ? Trapping<>() : call.set_value(0, value);
+}
+
+Trapping<> machine_call(Machine& machine, HostCall& call, Syscall number) {
+  switch (number) {
+    case Syscall::kDebugPrint:
+      return call.emit(static_cast<int64_t>(call.word(0)));
+    case Syscall::kDebugLog:
+      return log_value(call);
+    case Syscall::kExit:
+      machine.halted = true;
+      return {};
+    case Syscall::kAbort:
+      return trap(TrapCode::kAbort, "the program aborted");
+    case Syscall::kTrap:
+      return raise_trap(call);
+    case Syscall::kAlloc: {
+      ARBITER_ASSIGN(const uint64_t address, machine.allocate(call.word(0)));
+      return give_word(call, address);
+    }
+    case Syscall::kGrowHeap:
+      ARBITER_TRY(machine.grow_heap(call.word(0)));
+      return give_word(call, machine.memory.heap_size());
+    case Syscall::kCommitOutput:
+      machine.outcome.output = machine.memory.output();
+      return call.charge(kKeepPrice.of(machine.outcome.output.size()));
+    case Syscall::kGetPrivateInput:
+      return read_private_input(machine, call);
+    default:
+      return publish(machine, call);
+  }
+}
+
+Trapping<> hash_call(HostCall& call, Syscall number) {
+  const bool is_slow = number == Syscall::kSha3Hash || number == Syscall::kSm3Hash;
+  ARBITER_ASSIGN(const auto bytes, priced_bytes(call, 0, is_slow ? kSlowHashPrice : kHashPrice));
+  const auto give = [&call](const auto& hash) {
+    return call.set_value(0, {TlvType::kBlob, hash.view()});
+  };
+  if (number == Syscall::kSha256Hash) return give(crypto::sha256(bytes));
+  if (number == Syscall::kSha3Hash) return give(crypto::sha3_256(bytes));
+  if (number == Syscall::kSm3Hash) return give(crypto::sm3(bytes));
+  return give(iroha_hash(bytes));
+}
+
+Trapping<> compare_values(Machine& machine, HostCall& call, Syscall number) {
+  if (call.word(0) == call.word(1)) return give_word(call, 1);
+  std::array<TlvView, 2> values;
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (number == Syscall::kValueEq) {
+      if (call.is_null(i)) continue;
+      ARBITER_ASSIGN(values[i], call.value(i));
+      if (is_bytes(values[i].type)) values[i].type = TlvType::kBlob;
+      continue;
+    }
+    // For upstream's call, what is no value equals nothing.
+    const auto value = machine.value_at(call.word(i));
+    if (!value && value.error().code == TrapCode::kOutOfGas) return value.error();
+    if (!value) return give_word(call, 0);
+    values[i] = *value;
+  }
+  ARBITER_TRY(call.charge(kComparePrice.of(values[0].payload.size())));
+  return give_word(call, values[0] == values[1]);
+}
+
+Trapping<> build_path(HostCall& call, Syscall number) {
+  ARBITER_ASSIGN(const Name map, call.read<Name>(0));
+  std::string key = std::to_string(static_cast<int64_t>(call.word(1)));
+  if (number == Syscall::kBuildPathKeyNorito) {
+    ARBITER_ASSIGN(const std::string_view bytes, priced_bytes(call, 1, kHashPrice));
+    key = iroha_hash(bytes).hex();
+  }
+  ARBITER_ASSIGN(const Name path, well_formed(Name::parse(map.value + "/" + key)));
+  return give_encoded(call, path);
+}
+
+/// From a frame, or else from text.
+template <typename T>
+Trapping<> decode_bytes(HostCall& call, Price price) {
+  ARBITER_ASSIGN(const TlvView value, call.value(0));
+  if (value.type != T::kType) ARBITER_TRY(call.bytes(0));
+  ARBITER_TRY(call.charge(price.of(value.payload.size())));
+  auto decoded = T::decode(value.payload);
+  if (!decoded && !value.payload.starts_with("NRT0")) decoded = T::parse(value.payload);
+  ARBITER_ASSIGN(const T result, well_formed(std::move(decoded)));
+  return give_encoded(call, result);
+}
+
+Trapping<> unwrap_pointer(HostCall& call) {
+  ARBITER_ASSIGN(const std::string_view bytes, priced_bytes(call, 0, kHashPrice));
+  ARBITER_ASSIGN(const TlvView value, well_formed(decode_tlv(bytes)));
+  const auto wanted = call.is_null(1) ? value.type : tlv_type_numbered(call.word(1));
+  if (!wanted || (value.type != *wanted && !(is_bytes(value.type) && is_bytes(*wanted)))) {
+    return trap(TrapCode::kNoritoInvalid, "the bytes hold {}, which is not the type asked for",
+                name_of(value.type));
+  }
+  return call.set_value(0, {*wanted, value.payload});
+}
+
+/// These all leave a null argument as it is, which is also their result for it.
+Trapping<> decoding_call(HostCall& call, Syscall number) {
+  if (call.is_null(0)) return {};
+  switch (number) {
+    case Syscall::kDecodeInt: {
+      ARBITER_ASSIGN(const std::string_view bytes, priced_bytes(call, 0, kCodecPrice));
+      ARBITER_ASSIGN(const int64_t integer, well_formed(norito::decode_int(bytes)));
+      return give_word(call, static_cast<uint64_t>(integer));
+    }
+    case Syscall::kJsonDecode:
+      return decode_bytes<Json>(call, kJsonPrice);
+    case Syscall::kNameDecode:
+      return decode_bytes<Name>(call, kTextPrice);
+    case Syscall::kPointerFromNorito:
+      return unwrap_pointer(call);
+    default: {
+      ARBITER_ASSIGN(const TlvView value, call.value(0));
+      return give_word(call, value.payload.size());
+    }
+  }
+}
+
+Trapping<> encoding_call(HostCall& call, Syscall number) {
+  Tlv result{TlvType::kNoritoBytes, ""};
+  if (number == Syscall::kEncodeInt) {
+    ARBITER_TRY(call.charge(kCodecPrice.fixed));
+    result.payload = norito::encode_int(static_cast<int64_t>(call.word(0)));
+  } else if (number == Syscall::kJsonEncode) {
+    ARBITER_ASSIGN(const Json json, call.read<Json>(0));
+    result.payload = json.encode();
+  } else if (number == Syscall::kPointerToNorito) {
+    ARBITER_ASSIGN(const TlvView value, call.value(0));
+    ARBITER_TRY(call.charge(kHashPrice.of(value.payload.size())));
+    result.payload = encode_tlv(value);
+  } else {
+    const auto type = tlv_type_numbered(call.word(1));
+    if (!type || !is_bytes(*type)) return trap(TrapCode::kNoritoInvalid, "not a type of bytes");
+    if (call.is_null(0)) return call.set_value(0, {*type, ""});
+    ARBITER_ASSIGN(const std::string_view bytes, call.bytes(0));
+    return call.set_value(0, {*type, bytes});
+  }
+  return call.set_value(0, result);
+}
+
+template <typename T>
+Trapping<> give_parsed(HostCall& call, std::string_view text) {
+  ARBITER_ASSIGN(const T parsed, well_formed(T::parse(text)));
+  return give_encoded(call, parsed);
+}
+
+Trapping<> json_field_call(HostCall& call, Syscall number) {
+  ARBITER_ASSIGN(const Json json, call.read<Json>(0));
+  ARBITER_ASSIGN(const Name key, call.read<Name>(1));
+  const codec::Value* field = json.value.map() ? json.value.map()->find(key.value) : nullptr;
+  if (!field) return trap(TrapCode::kNoritoInvalid, "the JSON has no field `{}`", key.value);
+  if (number == Syscall::kJsonGetJson) return give_encoded(call, Json{*field});
+  if (number == Syscall::kJsonGetI64 && field->integer()) {
+    return give_word(call, static_cast<uint64_t>(*field->integer()));
+  }
+  if (number == Syscall::kJsonGetNumeric || number == Syscall::kJsonGetAccountId) {
+    ARBITER_TRY(call.charge(kSpellingPrice.fixed));
+  }
+  if (number == Syscall::kJsonGetNumeric) {
+    ARBITER_ASSIGN(const Tlv amount,
+                   well_formed(pointer_from_json({Type::Kind::kNumeric}, *field)));
+    return call.set_value(0, amount);
+  }
+  if (number == Syscall::kJsonGetI64 || !field->text()) {
+    return trap(TrapCode::kNoritoInvalid, "field `{}` is {}", key.value, field->type_name());
+  }
+  const std::string& text = *field->text();
+  if (number == Syscall::kJsonGetName) return give_parsed<Name>(call, text);
+  if (number == Syscall::kJsonGetAccountId) return give_parsed<AccountId>(call, text);
+  if (number == Syscall::kJsonGetNftId) return give_parsed<NftId>(call, text);
+  if (number != Syscall::kJsonGetBlobHex) return give_parsed<AssetDefinitionId>(call, text);
+  const std::string hex = text.starts_with("0x") ? text : "0x" + text;
+  ARBITER_ASSIGN(const Tlv blob, well_formed(tlv_from_text(TlvType::kBlob, hex)));
+  return call.set_value(0, blob);
+}
+
+Trapping<Numeric> quantity(HostCall& call, size_t index) {
+  if (call.is_null(index)) return Numeric();
+  ARBITER_ASSIGN(const Numeric number, call.read<Numeric>(index));
+  if (number.is_negative()) return trap(TrapCode::kNumeric, "a quantity is negative");
+  return number;
+}
+
+Trapping<> give_quantity(HostCall& call, const std::optional<Numeric>& number) {
+  if (!number) return trap(TrapCode::kNumeric, "the result has too many digits or decimal places");
+  if (number->is_negative()) return trap(TrapCode::kNumeric, "the result would be negative");
+  return give_encoded(call, *number);
+}
+
+Trapping<> numeric_call(HostCall& call, Syscall number) {
+  if (number == Syscall::kNumericFromInt) {
+    return give_quantity(call, Numeric(static_cast<int64_t>(call.word(0))));
+  }
+  ARBITER_TRY(call.charge(kArithmeticPrice.fixed));
+  ARBITER_ASSIGN(const Numeric x, quantity(call, 0));
+  if (number == Syscall::kNumericNeg) return give_quantity(call, Numeric().minus(x));
+  if (number == Syscall::kNumericRescale) {
+    const uint64_t scale = std::min<uint64_t>(call.word(1), UINT32_MAX);
+    return give_quantity(call, x.rescaled(static_cast<uint32_t>(scale)));
+  }
+  if (number == Syscall::kNumericToInt) {
+    if (const auto integer = x.to_int()) return give_word(call, static_cast<uint64_t>(*integer));
+    return trap(TrapCode::kNumeric, "{} is not an int", x.text());
+  }
+  ARBITER_ASSIGN(const Numeric y, quantity(call, 1));
+  if ((number == Syscall::kNumericDiv || number == Syscall::kNumericRem) && y.is_zero()) {
+    return trap(TrapCode::kDivisionByZero, "division by zero");
+  }
+  // clang-format off
+  switch (number) {
+    case Syscall::kNumericAdd: return give_quantity(call, x.plus(y));
+    case Syscall::kNumericSub: return give_quantity(call, x.minus(y));
+    case Syscall::kNumericMul: return give_quantity(call, x.times(y));
+    case Syscall::kNumericDiv: return give_quantity(call, x.divided_by(y));
+    case Syscall::kNumericRem: return give_quantity(call, x.remainder(y));
+    case Syscall::kNumericEq: return give_word(call, x == y);
+    case Syscall::kNumericNe: return give_word(call, x != y);
+    case Syscall::kNumericLt: return give_word(call, x < y);
+    case Syscall::kNumericLe: return give_word(call, x <= y);
+    case Syscall::kNumericGt: return give_word(call, x > y);
+    default: return give_word(call, x >= y);
+  }
+  // clang-format on
+}
+
+Trapping<> route(Machine& machine, Syscall number) {
+  using enum Syscall;
+  HostCall call(machine);
+  if (info_of(number).provider == Provider::kHost) return machine.host.syscall(number, call);
+  // clang-format off
+  switch (number) {
+    case kDebugPrint: case kDebugLog: case kExit: case kAbort: case kTrap: case kAlloc:
+    case kGrowHeap: case kCommitOutput: case kGetPrivateInput: case kInputPublishTlv:
+      return machine_call(machine, call, number);
+    case kStateGet: case kStateSet: case kStateDel: case kMapGet: case kMapSet: case kMapDel:
+    case kMapLen: case kIterBegin: case kIterNext: case kIterEnd:
+      return run_state_call(machine, number);
+    case kHash: case kSha256Hash: case kSha3Hash: case kSm3Hash:
+      return hash_call(call, number);
+    case kTlvEq: case kValueEq:
+      return compare_values(machine, call, number);
+    case kBuildPathMapKey: case kBuildPathKeyNorito:
+      return build_path(call, number);
+    case kDecodeInt: case kJsonDecode: case kNameDecode: case kPointerFromNorito: case kTlvLen:
+      return decoding_call(call, number);
+    case kEncodeInt: case kJsonEncode: case kPointerToNorito: case kBytesCast:
+      return encoding_call(call, number);
+    case kJsonGetI64: case kJsonGetJson: case kJsonGetName: case kJsonGetAccountId:
+    case kJsonGetNftId: case kJsonGetBlobHex: case kJsonGetNumeric: case kJsonGetAssetDefinition:
+      return json_field_call(call, number);
+    case kNumericFromInt: case kNumericToInt: case kNumericAdd: case kNumericSub: case kNumericMul:
+    case kNumericDiv: case kNumericRem: case kNumericNeg: case kNumericEq: case kNumericNe:
+    case kNumericLt: case kNumericLe: case kNumericGt: case kNumericGe: case kNumericRescale:
+      return numeric_call(call, number);
+    default:
+      break;
+  }
+  // clang-format on
+  const std::string_view name = info_of(number).name;
+  if (!name.empty()) return trap(TrapCode::kUnsupported, "syscall {} is not supported", name);
+  return trap(TrapCode::kSyscallUnknown, "there is no syscall {:#04x}", static_cast<int>(number));
+}
+
+}  // namespace
+
+Trapping<> run_syscall(Machine& machine, Syscall number) {
+  Trapping<> result = route(machine, number);
+  machine.copies.clear();
+  if (result || result.error().code != TrapCode::kNoritoInvalid) return result;
+  return trap(TrapCode::kNoritoInvalid, "{}: {}", info_of(number).name, result.error().message);
+}
+
+}  // namespace arbiter::ivm

@@ -1,0 +1,402 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "engine/kotodama/semantics/checker.h"
+
+namespace arbiter::kotodama {
+namespace {
+
+using enum Type::Kind;
+
+/// In SSA form an assignment costs an operand on each edge that joins between it and the
+/// variable's declaration. Past this many the variable is pinned, which keeps the form linear in
+/// size where thousands of branches assign thousands of variables.
+constexpr uint32_t kMostJoiningEdges = 48;
+/// Into a loop, around it, back, and to its step and its exit.
+constexpr uint32_t kEdgesOfLoop = 5;
+
+bool is_call_of(const Expression& node, Expression::Kind kind, std::string_view name) {
+  return node.kind == kind && node.text == name;
+}
+
+}  // namespace
+
+void Checker::check_function(uint32_t index) {
+  function_ = &analysis_.functions[index];
+  const FunctionSyntax& syntax = *function_->syntax;
+  contract_ = syntax.contract;
+  for (const std::string& key : syntax.reads) function_->footprint.reads.insert(key);
+  for (const std::string& key : syntax.writes) function_->footprint.writes.insert(key);
+  function_->first_variable = static_cast<uint32_t>(analysis_.variables.size());
+  std::vector<Name> names;
+  for (const TypedName& parameter : syntax.parameters) {
+    const uint32_t variable = declare_variable(parameter.name, function_->parameters[names.size()]);
+    if (parameter.type != nullptr) {
+      analysis_.variables[variable].max_len = declared_bound(parameter.type->max_len);
+    }
+    names.push_back(parameter.name);
+  }
+  require_distinct(names);
+  const bool reaches_end = check_block(syntax.body);
+  if (reaches_end && function_->result != types_.unit && !function_->result->is(kError)) {
+    fail(Code::kMissingReturn, syntax.closing_brace,
+         fmt::format("`{}` can end here without returning {}", syntax.name.text,
+                     function_->result->text()));
+  }
+  leave_scope(0);
+  function_ = nullptr;
+}
+
+Symbol Checker::find_value(std::string_view name) const {
+  const auto local = locals_.find(name);
+  if (local != locals_.end() && !local->second.empty()) return local->second.back();
+  return find_global(values_, name);
+}
+
+void Checker::bind(const Name& name, Symbol symbol) {
+  const auto global = values_.find({name.text, contract_});
+  if (global != values_.end() && global->second.kind == Symbol::Kind::kState) {
+    fail(Code::kStateShadowed, name.span, fmt::format("`{}` is a state variable", name.text),
+         "choose another name; to change the state, assign it without `let`");
+  }
+  locals_[name.text].push_back(symbol);
+  bindings_.push_back(name.text);
+}
+
+uint32_t Checker::declare_variable(const Name& name, const Type* type) {
+  const auto index = static_cast<uint32_t>(analysis_.variables.size());
+  analysis_.variables.push_back(
+      {.name = name, .type = type, .depth = static_cast<uint32_t>(constructs_.size())});
+  bind(name, {Symbol::Kind::kVariable, index});
+  return index;
+}
+
+void Checker::leave_scope(size_t bindings) {
+  for (; bindings_.size() > bindings; bindings_.pop_back()) locals_[bindings_.back()].pop_back();
+}
+
+void Checker::require_distinct(std::span<const Name> names) {
+  std::set<std::string_view> seen;
+  for (const Name& name : names) {
+    if (name.text == "_" || seen.insert(name.text).second) continue;
+    fail(Code::kDuplicateSymbol, name.span, fmt::format("`{}` is declared twice", name.text));
+  }
+}
+
+void Checker::enter_construct(const Statement& statement, uint32_t edges) {
+  constructs_.push_back({.statement = &statement,
+                         .edges = edges + (constructs_.empty() ? 0 : constructs_.back().edges),
+                         .is_loop = statement.kind != Statement::Kind::kIf});
+}
+
+bool Checker::leave_construct() {
+  const Construct construct = constructs_.back();
+  constructs_.pop_back();
+  std::vector<uint32_t>& assigned = facts(*construct.statement).assigned;
+  std::ranges::sort(assigned);
+  assigned.erase(std::unique(assigned.begin(), assigned.end()), assigned.end());
+  return construct.has_break;
+}
+
+void Checker::note_assignment(uint32_t index) {
+  Variable& variable = analysis_.variables[index];
+  if (variable.depth == constructs_.size()) return;
+  const uint32_t outer_edges = variable.depth == 0 ? 0 : constructs_[variable.depth - 1].edges;
+  if (constructs_.back().edges - outer_edges > kMostJoiningEdges) variable.is_pinned = true;
+  if (variable.is_pinned) return;
+  for (size_t depth = variable.depth; depth < constructs_.size(); ++depth) {
+    facts(*constructs_[depth].statement).assigned.push_back(index);
+  }
+}
+
+bool Checker::check_block(const Block& block) {
+  const size_t outer_bindings = bindings_.size();
+  bool goes_on = true;
+  bool has_warned = false;
+  for (const Statement* statement : block) {
+    if (!goes_on && !std::exchange(has_warned, true)) {
+      report_.warn(Code::kUnreachable, statement->span, "this statement is never reached");
+    }
+    goes_on &= check_statement(*statement);
+  }
+  leave_scope(outer_bindings);
+  return goes_on;
+}
+
+bool Checker::check_statement(const Statement& statement) {
+  using enum Statement::Kind;
+  switch (statement.kind) {
+    case kLet:
+    case kUnpack:
+      check_binding(statement);
+      return true;
+    case kConst:
+      check_constant(statement);
+      bind(statement.names[0], {Symbol::Kind::kConstant, statement.values[0]->id});
+      return true;
+    case kAssign:
+      check_assignment(statement);
+      return true;
+    case kExpression: {
+      const Expression& value = *statement.values[0];
+      check(value);
+      const Builtin* builtin = facts(value).builtin;
+      if (builtin == nullptr) return true;
+      if (std::holds_alternative<ivm::TlvType>(builtin->action)) {
+        report_.warn(Code::kUnusedPointer, value.span, "this pointer is made and never used");
+      }
+      const bool always_fails = builtin->does(Intrinsic::kAssert) && !value.operands.empty() &&
+                                facts(*value.operands[0]).number == 0;
+      return !always_fails && !builtin->does(ivm::Syscall::kAbort);
+    }
+    case kBlock:
+      return check_block(statement.blocks[0]);
+    case kIf:
+      return check_if(statement);
+    case kLoop:
+      return check_loop(statement);
+    case kForIn:
+      check_for_in(statement);
+      return true;
+    case kReturn:
+      check_return(statement);
+      return false;
+    case kBreak:
+    case kContinue:
+      check_jump(statement);
+      return false;
+  }
+  return true;
+}
+
+const Type* Checker::check_initialiser(const Statement& statement) {
+  if (statement.type == nullptr) return check(*statement.values[0]);
+  const Type* declared = resolve(*statement.type);
+  expect(*statement.values[0], declared);
+  return declared;
+}
+
+void Checker::check_constant(const Statement& statement) {
+  const Expression& value = *statement.values[0];
+  if (check_initialiser(statement)->is(kError) || facts(value).type->is(kError)) return;
+  if (facts(value).is_constant()) return;
+  facts(value).type =
+      fail(Code::kNotConstant, value.span, "this value is not known while compiling",
+           "a constant is a literal, a pointer made from one, or int arithmetic on constants");
+}
+
+void Checker::check_binding(const Statement& statement) {
+  const Type* type = check_initialiser(statement);
+  const Expression& value = *statement.values[0];
+  facts(statement).variable = static_cast<uint32_t>(analysis_.variables.size());
+  if (statement.kind == Statement::Kind::kLet) {
+    const auto bound = declared_bound(statement.type == nullptr ? nullptr : statement.type->max_len);
+    analysis_.variables[declare_variable(statement.names[0], type)].max_len = bound;
+    return;
+  }
+  if (!type->is_product()) {
+    type = mismatch(value.span, type, "a tuple or a struct", true);
+  } else if (type->members.size() != statement.names.size()) {
+    type = fail(Code::kArityMismatch, statement.span,
+                fmt::format("{} has {} fields, but the pattern has {}", type->text(),
+                            type->members.size(), statement.names.size()));
+  }
+  require_distinct(statement.names);
+  for (size_t i = 0; i < statement.names.size(); ++i) {
+    declare_variable(statement.names[i], type->is(kError) ? type : type->members[i]);
+  }
+}
+
+void Checker::check_assignment(const Statement& statement) {
+  const Expression& target = *statement.values[0];
+  const Expression& value = *statement.values[1];
+  const Type* type = nullptr;
+  if (target.kind == Expression::Kind::kIndex) {
+    type = check(target);
+    touch_state(*target.operands[0], target.operands[1], true);
+    guard_iteration(*target.operands[0], target.operands[1], target.span);
+  } else if (target.kind == Expression::Kind::kName) {
+    type = facts(target).type = check_name(target, false);
+    const Symbol symbol = facts(target).symbol;
+    if (symbol.kind == Symbol::Kind::kVariable) note_assignment(symbol.index);
+    if (symbol.kind == Symbol::Kind::kConstant) {
+      type = fail(Code::kImmutable, target.span,
+                  fmt::format("`{}` is a constant", target.name.text));
+    }
+    if (statement.compound) touch_state(target, nullptr, false);
+    touch_state(target, nullptr, true);
+    if (type->is(kMap)) guard_iteration(target, nullptr, target.span);
+  } else {
+    type = fail(Code::kImmutable, target.span, "only a variable or a map's entry can be assigned",
+                target.kind == Expression::Kind::kMember
+                    ? "fields do not change: assign a whole new struct or tuple"
+                    : "");
+  }
+  if (!statement.compound) return expect(value, type);
+  check(value);
+  const Type* result = check_operator(*statement.compound, type, target.span, value);
+  if (result->kind != type->kind) mismatch(value.span, result, type->text(), false);
+}
+
+bool Checker::check_if(const Statement& statement) {
+  enter_construct(statement, static_cast<uint32_t>(statement.values.size()) + 1);
+  bool goes_on = statement.blocks.size() == statement.values.size();
+  for (size_t i = 0; i < statement.blocks.size(); ++i) {
+    if (i < statement.values.size()) expect(*statement.values[i], types_.boolean);
+    goes_on |= check_block(statement.blocks[i]);
+  }
+  leave_construct();
+  return goes_on;
+}
+
+bool Checker::check_loop(const Statement& loop) {
+  if (loop.start != nullptr) check_statement(*loop.start);
+  enter_construct(loop, loop.jumps + kEdgesOfLoop);
+  if (!loop.values.empty()) expect(*loop.values[0], types_.boolean);
+  check_block(loop.blocks[0]);
+  if (const Statement* step = loop.step) {
+    const Symbol known =
+        step->kind == Statement::Kind::kLet ? find_value(step->names[0].text) : Symbol{};
+    if (known.kind == Symbol::Kind::kVariable) {
+      // A new binding would vanish at once, and the loop would never end.
+      const Type* type = analysis_.variables[known.index].type;
+      if (step->type != nullptr && resolve(*step->type) != type) {
+        mismatch(step->type->span, resolve(*step->type), type->text(), true);
+      }
+      expect(*step->values[0], type);
+      facts(*step).variable = known.index;
+      facts(*step).rebinds = true;
+      note_assignment(known.index);
+    } else {
+      check_block({step});
+    }
+  }
+  const bool has_break = leave_construct();
+  return has_break || (!loop.values.empty() && facts(*loop.values[0]).number != 1);
+}
+
+const Type* Checker::check_iteration(const Statement& loop) {
+  Iteration& iteration = facts(loop).iteration;
+  const Expression& source = *loop.values[0];
+  const bool is_counted = is_call_of(source, Expression::Kind::kCall, "range");
+  const bool is_take = is_call_of(source, Expression::Kind::kMethod, "take");
+  const bool is_range = is_call_of(source, Expression::Kind::kMethod, "range");
+  iteration.most = declared_bound(loop.values.size() > 1 ? loop.values[1] : nullptr);
+  if (!is_counted) iteration.map = is_take || is_range ? source.operands[0] : &source;
+  const Type* map = is_counted ? nullptr : check_map(*iteration.map);
+  if (!is_counted && map == nullptr) return types_.error;
+  if (is_counted || is_take || is_range) {
+    const size_t count = source.operands.size();
+    if (!check_arity(source, is_counted ? 1 : is_take ? 2 : 3, is_range ? 3 : 2)) {
+      return types_.error;
+    }
+    if (!is_take && count > 1) iteration.start = source.operands[count - 2];
+    iteration.end = source.operands[count - 1];
+    if (iteration.start != nullptr) expect(*iteration.start, types_.integer);
+    expect(*iteration.end, types_.integer);
+  }
+  if (is_counted) {
+    if (!iteration.most) return types_.integer;
+    return fail(Code::kMapBounds, loop.values[1]->span, "`#[bounded]` is for loops over maps");
+  }
+  touch_state(*iteration.map, nullptr, false);
+  if (iteration.end != nullptr) {
+    const int64_t start = is_range ? facts(*iteration.start).number.value_or(0) : 0;
+    if (start < 0 || facts(*iteration.end).number.value_or(start) < start) {
+      fail(Code::kMapBounds, source.span, "this range is negative, or ends before it starts");
+    }
+  } else if (!iteration.most) {
+    const auto [kind, index] = facts(source).symbol;
+    if (kind == Symbol::Kind::kState) iteration.most = analysis_.states[index].max_len;
+    if (kind == Symbol::Kind::kVariable) iteration.most = analysis_.variables[index].max_len;
+    if (!iteration.most) {
+      fail(Code::kUnboundedIteration, source.span, "this loop over a map has no bound",
+           "add `.take(n)`, `.range(start, end)` or `#[bounded(n)]`, or declare the map with "
+           "`@max_len(n)`");
+    }
+  }
+  return map;
+}
+
+void Checker::check_for_in(const Statement& loop) {
+  const Type* source = check_iteration(loop);
+  const size_t outer_bindings = bindings_.size();
+  facts(loop).variable = static_cast<uint32_t>(analysis_.variables.size());
+  if (source->is(kInt)) declare_variable({}, source);
+  enter_construct(loop, loop.jumps + kEdgesOfLoop);
+  if (source->is(kInt)) note_assignment(facts(loop).variable);
+  if (!source->is(kError) && loop.names.size() > (source->is(kMap) ? 2 : 1)) {
+    source = fail(Code::kArityMismatch, loop.names.back().span,
+                  "a loop binds a map's key and value, or one number of a range");
+  }
+  require_distinct(loop.names);
+  for (size_t i = 0; i < loop.names.size(); ++i) {
+    declare_variable(loop.names[i], source->is(kMap) ? source->members[i] : source);
+  }
+  if (source->is(kMap)) {
+    const Expression& map = *facts(loop).iteration.map;
+    if (map.kind == Expression::Kind::kName) constructs_.back().iterated = facts(map).symbol;
+    constructs_.back().key = {Symbol::Kind::kVariable, facts(loop).variable};
+  }
+  check_block(loop.blocks[0]);
+  leave_construct();
+  leave_scope(outer_bindings);
+}
+
+void Checker::guard_iteration(const Expression& map, const Expression* updated_key, Span span) {
+  const Symbol symbol = facts(map).symbol;
+  if (symbol.kind == Symbol::Kind::kNone) return;
+  bool is_iterated = false;
+  for (const Construct& construct : constructs_) {
+    if (construct.iterated != symbol) continue;
+    if (updated_key != nullptr && facts(*updated_key).symbol == construct.key) return;
+    is_iterated = true;
+  }
+  if (!is_iterated) return;
+  fail(Code::kMutationDuringIteration, span,
+       fmt::format("this can change the keys of `{}` during a loop over it", map.name.text),
+       "only the entry at the loop's own key may be assigned; make other changes after the loop");
+}
+
+void Checker::check_return(const Statement& statement) {
+  const Type*& result = function_->result;
+  if (statement.values.empty()) {
+    if (result == nullptr) result = types_.unit;
+    if (result != types_.unit && !result->is(kError)) {
+      fail(Code::kTypeMismatch, statement.span,
+           fmt::format("this `return` needs a value of type {}", result->text()));
+    }
+    return;
+  }
+  const Expression& value = *statement.values[0];
+  const Type* type = check(value, result);
+  if (result == nullptr) {
+    result = type;
+    count_declared_parts(type, value.span);
+  } else if (!(type->is(kBool) && result->is(kInt))) {
+    // A bool may be returned as an int, as Iroha's samples do.
+    convert(value, result);
+  }
+  const Symbol callee = facts(value).symbol;
+  const auto is_over_map = [this](const Construct& construct) {
+    return facts(*construct.statement).iteration.map != nullptr;
+  };
+  if (callee.kind == Symbol::Kind::kFunction && &analysis_.functions[callee.index] == function_ &&
+      std::ranges::none_of(constructs_, is_over_map)) {
+    facts(statement).is_self_tail_call = function_->has_self_tail_call = true;
+  }
+}
+
+void Checker::check_jump(const Statement& statement) {
+  const bool is_break = statement.kind == Statement::Kind::kBreak;
+  for (auto construct = constructs_.rbegin(); construct != constructs_.rend(); ++construct) {
+    if (!construct->is_loop) continue;
+    construct->has_break |= is_break;
+    return;
+  }
+  fail(is_break ? Code::kBreakOutsideLoop : Code::kContinueOutsideLoop, statement.span,
+       fmt::format("`{}` is outside any loop", is_break ? "break" : "continue"));
+}
+
+}  // namespace arbiter::kotodama
