@@ -386,4 +386,16 @@ Result<std::string> tlv_to_text(TlvView value) {
       [value]() -> Result<std::string> { return "0x" + codec::to_hex(value.payload); });
 }
 
+Result<Tlv> in_current_layout(TlvView value) {
+  return with_struct_of(
+      value.type,
+      [value]<typename T>(const T&) -> Result<Tlv> {
+        ARBITER_ASSIGN(const T decoded, T::decode(value.payload));
+        return to_tlv(decoded);
+      },
+      [value]() -> Result<Tlv> {
+        return Tlv{value.type, std::string(value.payload)};
+      });
+}
+
 }  // namespace arbiter::ivm

@@ -137,6 +137,8 @@ Tlv to_tlv(const T& value) {
 Result<Tlv> tlv_from_text(TlvType type, std::string_view text);
 /// The reverse. Raw bytes are always in hex.
 Result<std::string> tlv_to_text(TlvView value);
+/// Decoded and encoded again, so that equal values have equal bytes.
+Result<Tlv> in_current_layout(TlvView value);
 
 /// The Norito body of a value, or its raw bytes. A map's keys are listed in this order.
 Result<std::string_view> body_of(TlvView value);

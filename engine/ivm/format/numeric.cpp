@@ -13,8 +13,7 @@ namespace mp = boost::multiprecision;
 
 constexpr norito::Schema kNumericSchema("iroha_primitives::numeric::Numeric");
 constexpr unsigned kMantissaBits = 512;
-/// With the byte that holds only the sign.
-constexpr size_t kMaxMantissaBytes = kMantissaBits / 8 + 1;
+constexpr size_t kMaxMantissaBytes = kMantissaBits / 8;
 constexpr size_t kMaxNumericDigits = 200;
 
 /// Holds the product of two mantissas, on the stack.
@@ -67,6 +66,10 @@ struct NumericMantissa {
       number.magnitude_[i] = static_cast<uint64_t>(rest & ~uint64_t{0});
     }
     if (!rest.is_zero() || scale > Numeric::kMaxScale) return std::nullopt;
+    // In two's complement, only the least number has the top bit in its magnitude.
+    constexpr Numeric::Magnitude kLeast = {0, 0, 0, 0, 0, 0, 0, uint64_t{1} << 63};
+    const bool is_least = number.negative_ && number.magnitude_ == kLeast;
+    if (number.magnitude_.back() >= kLeast.back() && !is_least) return std::nullopt;
     return number;
   }
 
@@ -115,10 +118,7 @@ Result<Numeric> Numeric::decode(std::string_view payload) {
   std::string bytes(mantissa.substr(4));
   number.negative_ = !bytes.empty() && has_sign_bit(bytes.back());
   if (number.negative_) negate_bytes(bytes);
-  if (bytes.size() == kMaxMantissaBytes && bytes.back() == 0) bytes.pop_back();
-  if (bytes.size() == kMaxMantissaBytes || number.scale_ > kMaxScale) {
-    return invalid("a Numeric is out of range");
-  }
+  if (number.scale_ > kMaxScale) return invalid("a Numeric has over {} decimal places", kMaxScale);
   for (size_t i = 0; i < bytes.size(); ++i) {
     number.magnitude_[i / 8] |= uint64_t{static_cast<uint8_t>(bytes[i])} << (i % 8 * 8);
   }

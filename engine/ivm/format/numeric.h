@@ -11,8 +11,9 @@
 
 namespace arbiter::ivm {
 
-/// A signed decimal: a mantissa of up to 512 bits over 10^scale. Comparison is by value, so 1.0
-/// equals 1. An operation gives nothing when its result does not fit, or its divisor is zero.
+/// A signed decimal: a 512-bit two's complement mantissa over 10^scale. Comparison is by value,
+/// so 1.0 equals 1. An operation gives nothing when its result does not fit, or its divisor is
+/// zero.
 class Numeric {
  public:
   static constexpr TlvType kType = TlvType::kNoritoBytes;

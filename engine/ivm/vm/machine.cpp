@@ -8,7 +8,6 @@
 namespace arbiter::ivm {
 namespace {
 
-constexpr size_t kDefaultLanes = 4;
 constexpr size_t kBranchCounters = 1024;
 constexpr size_t kFirstChunkBytes = 1024;
 constexpr size_t kLargestChunkBytes = 1 << 20;

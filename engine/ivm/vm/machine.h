@@ -15,6 +15,7 @@
 namespace arbiter::ivm {
 
 inline constexpr size_t kRegisters = 256;
+inline constexpr size_t kDefaultLanes = 4;
 /// Handles are multiples of 8 from here, where there is no memory.
 inline constexpr uint64_t kFirstHandle = uint64_t{1} << 32;
 /// For the values that a run makes, and the keys that it lists.

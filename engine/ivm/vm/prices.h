@@ -2,8 +2,13 @@
 
 #include <cstdint>
 
-/// What the VM's own syscalls cost on top of SCALL. Changing one changes outcomes.
+/// What the VM charges on top of upstream's gas for an opcode. Changing a price changes outcomes.
 namespace arbiter::ivm {
+
+/// GETGAS, PARBEGIN and PAREND are free upstream, so a loop of them would outrun any limit.
+inline constexpr uint64_t kFreeOpcodeGas = 1;
+inline constexpr uint64_t kLaneGas = 1;         ///< For each lane of a vector past the fourth.
+inline constexpr uint64_t kInversionGas = 250;  ///< FINV is 128 multiplications.
 
 struct Price {
   uint64_t fixed = 0;

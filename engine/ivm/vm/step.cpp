@@ -6,8 +6,6 @@ namespace {
 
 constexpr size_t kFirstVectorRegister = 32;
 constexpr uint64_t kGoldilocksPrime = 0xffff'ffff'0000'0001;
-/// FINV is 128 multiplications, which upstream's 5 gas does not cover.
-constexpr uint64_t kInversionGas = 250;
 
 Trap privacy_violation() {
   return trap(TrapCode::kPrivacy, "a private value is mixed with a public one, or steers the run");
@@ -37,8 +35,7 @@ class Stepper {
         next_(machine.pc + kWordBytes) {}
 
   Trapping<> run() {
-    const bool one_lane = info_.form == Form::kVector && machine_.lanes == 1;
-    ARBITER_TRY(machine_.charge(one_lane ? 1 : info_.gas));
+    ARBITER_TRY(machine_.charge(price()));
     if (info_.needs != Needs::kNothing) ARBITER_TRY(check_needs());
     ARBITER_TRY(execute());
     machine_.cycles += info_.cycles;
@@ -51,6 +48,16 @@ class Stepper {
   bool is_private(size_t index) const { return machine_.is_private[index]; }
   uint64_t immediate() const { return sign_extended(at_.immediate()); }
   uint64_t target() const { return machine_.pc + static_cast<uint64_t>(at_.offset()) * kWordBytes; }
+
+  /// Upstream's gas, and our surcharge where that would not bound the time.
+  uint64_t price() const {
+    if (info_.form == Form::kVector || info_.form == Form::kVectorImmediate) {
+      const size_t lanes = machine_.lanes;
+      return (lanes == 1 ? 1 : info_.gas) + (lanes - std::min(lanes, kDefaultLanes)) * kLaneGas;
+    }
+    if (at_.opcode == Opcode::kFinv) return info_.gas + kInversionGas;
+    return info_.gas == 0 && at_.opcode != Opcode::kHalt ? kFreeOpcodeGas : info_.gas;
+  }
 
   void set(size_t index, uint64_t word, bool tag = false) {
     if (index == 0) return;
@@ -236,7 +243,6 @@ class Stepper {
         result(x - y + (x < y ? kGoldilocksPrime : 0));
         break;
       case Opcode::kFinv:
-        ARBITER_TRY(machine_.charge(kInversionGas));
         constrain(x != 0, TrapCode::kDivisionByZero);
         if (x != 0) result(field_inverse(x));
         break;

@@ -35,10 +35,12 @@ Trapping<std::string_view> priced_bytes(HostCall& call, size_t index, Price pric
 }
 
 Trapping<> raise_trap(HostCall& call) {
-  if (call.word(0) - 1 >= kTrapNames.size()) {
+  Trap raised{static_cast<TrapCode>(call.word(0)), ""};
+  // Hosts act on these two, so only the meter may raise them.
+  const bool is_metered = raised.code == TrapCode::kOutOfGas || raised.code == TrapCode::kMaxCycles;
+  if (call.word(0) - 1 >= kTrapNames.size() || is_metered) {
     return trap(TrapCode::kAbort, "the program trapped with code {}", call.word(0));
   }
-  Trap raised{static_cast<TrapCode>(call.word(0)), ""};
   if (call.is_null(1)) return raised;
   ARBITER_ASSIGN(raised.message, call.bytes(1));
   return raised;
@@ -168,7 +170,12 @@ Trapping<> unwrap_pointer(HostCall& call) {
     return trap(TrapCode::kNoritoInvalid, "the bytes hold {}, which is not the type asked for",
                 name_of(value.type));
   }
-  return call.set_value(0, {*wanted, value.payload});
+  if (is_bytes(value.type)) return call.set_value(0, {*wanted, value.payload});
+  // A caller may have chosen the bytes, and a second layout of an account would be a second key.
+  const Price price = value.type == TlvType::kJson ? kJsonPrice : kCodecPrice;
+  ARBITER_TRY(call.charge(2 * price.of(value.payload.size())));
+  ARBITER_ASSIGN(const Tlv current, well_formed(in_current_layout(value)));
+  return call.set_value(0, current);
 }
 
 /// These all leave a null argument as it is, which is also their result for it.

@@ -91,8 +91,11 @@ Action prepare(const Container& container, size_t index, Operation& operation) {
     return index + static_cast<size_t>(at.offset()) <= code.size() ? action : Action::slow;
   }
   if (action == Action::slow || action == Action::store || ends_stretch(action)) return action;
-  // So no handler has to keep r0 at zero.
-  if (at.a == 0) return Action::slow;
+  if (at.a == 0) {
+    // No handler keeps r0 at zero, so what cannot trap copies it to itself instead.
+    operation.fields.b = 0;
+    return action == Action::load || is_division(at.opcode) ? Action::slow : Action::move;
+  }
 
   std::optional<uint64_t> constant;
   size_t words = 0;
