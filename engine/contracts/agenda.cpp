@@ -38,7 +38,7 @@ Agenda::Agenda(const state::View& state, int64_t now_ms) : state_(state), now_ms
   if (saved_.empty()) return;
   codec::CborReader in(saved_);
   in.array_of(1 + kKinds);
-  next_kind_ = in.unsigned_integer();
+  first_kind_ = in.unsigned_integer();
   lines_.resize(kKinds);
   for (Line& line : lines_) {
     in.array_of(3);
@@ -172,14 +172,13 @@ void Agenda::raise(Filter filter, Event event) {
 
 std::optional<Agenda::Turn> Agenda::next(bool is_round_ending) {
   for (size_t tried = 0; tried < lines_.size(); ++tried) {
-    const size_t kind = ((is_round_ending ? next_kind_ : next_entry_kind_) + tried) % kKinds;
+    const size_t kind = (first_kind_ + tried) % kKinds;
     const auto filter = static_cast<Filter>(kind);
     if (!is_round_ending && (comes_with_rounds(filter) || filter == Filter::kSchedule)) continue;
     const Line& line = line_of(filter);
     if (!line.first) continue;
     if (*line.first >= (filter == Filter::kSchedule ? now_ms_ + 1 : line.raised)) continue;
 
-    (is_round_ending ? next_kind_ : next_entry_kind_) = (kind + 1) % kKinds;
     const std::optional<std::string> item = queue_of(filter).first(state_);
     if (!item) throw state::DamagedRecord(key_of(Table::kAgenda));
     codec::CborReader in(std::string_view(*item).substr(sizeof(uint64_t)));
@@ -204,7 +203,7 @@ void Agenda::save(state::Overlay& state) {
   }
   std::string bytes;
   codec::CborWriter out(bytes);
-  out.array(1 + kKinds).unsigned_integer(next_kind_);
+  out.array(1 + kKinds).unsigned_integer(next(true) ? (first_kind_ + 1) % kKinds : 0);
   for (size_t kind = 0; kind < kKinds; ++kind) {
     const auto filter = static_cast<Filter>(kind);
     const Line& line = line_of(filter);

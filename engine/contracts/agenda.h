@@ -18,8 +18,8 @@ inline constexpr size_t kMaxWaitingEvents = 4096;
 /// Such as `schedule` or `transaction`.
 std::string_view kind_name(Filter filter);
 
-/// Which trigger is due next. Each kind has a queue, in which whoever has waited longest is first,
-/// and the kinds take turns. So finding the next costs the same however many there are.
+/// Which trigger is due next. Each kind has a queue, in which whoever has waited longest is first.
+/// So finding the next costs the same however many there are.
 ///
 /// It is for one round. The queues are in the state and roll back with it; the events are here, and
 /// must be raised only for what is final.
@@ -81,9 +81,9 @@ class Agenda {
   uint64_t now_ms_;
   std::string saved_;
   std::vector<Line> lines_;  ///< One for each kind; none until there is a trigger.
-  // Whose turn it is. Turns after entries must not use up those at the end, which all kinds share.
-  uint64_t next_kind_ = 0;
-  uint64_t next_entry_kind_ = 0;
+  /// The kinds fire in order from this one. It moves on after each round that runs out of gas, so
+  /// that no kind can starve another.
+  uint64_t first_kind_ = 0;
 };
 
 }  // namespace arbiter::contracts

@@ -40,7 +40,8 @@ Trapping<> do_register_asset(HostCall& call, World& world) {
     return world.register_asset(asset, Numeric::kMaxScale);
   }
   ARBITER_ASSIGN(const auto name, call.read<ivm::Name>(0));
-  const auto asset = AssetDefinitionId::parse(fmt::format("{}#{}", name.value, kDefaultAssetDomain));
+  const auto asset =
+      AssetDefinitionId::parse(fmt::format("{}#{}", name.value, kDefaultAssetDomain));
   if (!asset) return ivm::Trap{TrapCode::kNoritoInvalid, asset.error().message};
   return world.register_asset(*asset, Numeric::kMaxScale);
 }
@@ -100,6 +101,15 @@ Trapping<> do_set_nft_metadata(HostCall& call, World& world) {
   }
   ARBITER_ASSIGN(auto json, call.read<ivm::Json>(names_field ? 2 : 1));
   return world.set_nft_metadata(nft, field, std::move(json.value));
+}
+
+/// Upstream's roles carry a list of permissions. Ours are what `permission(Role)` asks for.
+Trapping<> do_create_role(HostCall& call, World& world) {
+  ARBITER_ASSIGN(const auto role, call.read<ivm::Name>(0));
+  ARBITER_ASSIGN(const auto carried, call.read<ivm::Json>(1));
+  if (carried.value != codec::Map() && carried.value != codec::List())
+    return trap(TrapCode::kUnsupported, "a role carries no permissions, so give an empty object");
+  return world.create_role(role);
 }
 
 Trapping<> do_set_role(HostCall& call, World& world, bool is_revoked) {
@@ -164,8 +174,8 @@ Trapping<> ContractHost::answer(Syscall number, HostCall& call) {
       ARBITER_ASSIGN(const auto name, call.read<ivm::Name>(0));
       if (name.value != ivm::kTriggerEventInput)
         return trap(TrapCode::kNotFound, "there is no public input {}", quote(name.value));
-      if (!scene_.event) return trap(TrapCode::kNotFound, "no trigger made this call");
-      const std::string payload = ivm::Json{scene_.event()}.encode();
+      if (scene_.event == nullptr) return trap(TrapCode::kNotFound, "no trigger made this call");
+      const std::string payload = ivm::Json{*scene_.event}.encode();
       scene_.store.owe(kReadGas + kGasPerKeptByte * payload.size());
       return call.set_value(0, {TlvType::kJson, payload});
     }
@@ -214,6 +224,10 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
       return with_one(call, world, &World::burn_nft);
     case Syscall::kCreateNftsForAllUsers:
       return give_nfts_to_all(call);
+    case Syscall::kCreateRole:
+      return do_create_role(call, world);
+    case Syscall::kDeleteRole:
+      return with_one(call, world, &World::delete_role);
     case Syscall::kGrantRole:
     case Syscall::kRevokeRole:
       return do_set_role(call, world, number == Syscall::kRevokeRole);
@@ -223,7 +237,8 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
     case Syscall::kRemoveTrigger:
       return set_trigger(call, TriggerStatus::kFinished);
     case Syscall::kSetTriggerEnabled:
-      return set_trigger(call, call.word(1) != 0 ? TriggerStatus::kEnabled : TriggerStatus::kDisabled);
+      return set_trigger(call,
+                         call.word(1) != 0 ? TriggerStatus::kEnabled : TriggerStatus::kDisabled);
     case Syscall::kSetExecutionDepth:
       return set_depth(call.word(0));
     default:
@@ -232,8 +247,7 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
 }
 
 Trapping<Numeric> ContractHost::amount_from_event() {
-  const codec::Map event = scene_.event ? scene_.event() : codec::Map();
-  const codec::Value* value = event.find("val");
+  const codec::Value* value = scene_.event != nullptr ? scene_.event->find("val") : nullptr;
   if (value == nullptr && scene_.world.actors().lenient) {
     ARBITER_TRY(scene_.world.assume("the trigger's val is 1"));
     return Numeric(1);

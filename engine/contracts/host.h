@@ -24,11 +24,11 @@ class ContractHost final : public ivm::Host {
     Agenda& agenda;
     int64_t now_ms = 0;
     bool read_only = false;
-    /// What `trigger_event()` gives. Empty outside a firing.
-    std::function<codec::Map()> event;
+    /// What `trigger_event()` gives. Null outside a firing.
+    const codec::Map* event = nullptr;
   };
 
-  explicit ContractHost(Scene scene) : scene_(std::move(scene)) {}
+  explicit ContractHost(const Scene& scene) : scene_(scene) {}
 
   Trapping<> syscall(ivm::Syscall number, ivm::HostCall& call) override;
   Trapping<std::optional<std::string>> read_state(std::string_view path,

@@ -56,11 +56,14 @@ SetPage read_page(const state::View& state, const std::string& prefix, uint64_t 
 }
 
 bool walk_page(const state::View& state, const std::string& prefix, uint64_t id,
-               const std::function<bool(std::string&)>& visit) {
+               const std::function<bool(std::string&)>& visit,
+               std::optional<std::string_view> after) {
   SetPage page = read_page(state, prefix, id);
-  if (page.children.empty()) return std::all_of(page.keys.begin(), page.keys.end(), std::cref(visit));
-  return std::all_of(page.children.begin(), page.children.end(),
-                     [&](uint64_t child) { return walk_page(state, prefix, child, visit); });
+  const size_t skipped = after ? page.child_for(*after) : 0;
+  if (page.children.empty())
+    return std::all_of(page.keys.begin() + skipped, page.keys.end(), std::cref(visit));
+  return std::all_of(page.children.begin() + skipped, page.children.end(),
+                     [&](uint64_t child) { return walk_page(state, prefix, child, visit, after); });
 }
 
 /// The pages from the root down to where a key belongs. Pages split, but never merge: one goes when
@@ -180,8 +183,9 @@ std::optional<std::string> KeySet::first(const state::View& state) const {
   return least;
 }
 
-void KeySet::walk(const state::View& state, const std::function<bool(std::string&)>& visit) const {
-  walk_page(state, prefix_, kRootPage, visit);
+void KeySet::walk(const state::View& state, const std::function<bool(std::string&)>& visit,
+                  std::optional<std::string_view> after) const {
+  walk_page(state, prefix_, kRootPage, visit, after);
 }
 
 }  // namespace arbiter::contracts

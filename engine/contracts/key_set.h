@@ -24,8 +24,9 @@ class KeySet {
 
   uint64_t size(const state::View& state) const;
   std::optional<std::string> first(const state::View& state) const;
-  /// In byte order, until `visit` gives false.
-  void walk(const state::View& state, const std::function<bool(std::string&)>& visit) const;
+  /// In byte order, until `visit` gives false. With `after`, it starts at the next greater key.
+  void walk(const state::View& state, const std::function<bool(std::string&)>& visit,
+            std::optional<std::string_view> after = {}) const;
 
  private:
   std::string prefix_;

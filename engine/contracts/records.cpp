@@ -39,17 +39,26 @@ std::string table_prefix(Table table) {
 }
 
 ContractRecord ContractRecord::decode(CborReader& in) {
-  in.array_of(7);
-  return {take_account(in),      in.fixed<ivm::IrohaHash>(), std::string(in.bytes()),
-          in.unsigned_integer(), in.unsigned_integer(),      in.boolean(),
+  in.array_of(8);
+  return {take_account(in),
+          take_account(in),
+          in.fixed<ivm::IrohaHash>(),
+          std::string(in.bytes()),
+          in.unsigned_integer(),
+          in.unsigned_integer(),
+          in.boolean(),
           in.unsigned_integer()};
 }
 
 std::string ContractRecord::encode() const {
   std::string bytes;
   CborWriter out(bytes);
-  out.array(7).bytes(owner.key.view()).bytes(code_hash.view()).bytes(header);
-  out.unsigned_integer(code_bytes).unsigned_integer(version).boolean(active).unsigned_integer(depth);
+  out.array(8).bytes(owner.key.view()).bytes(activator.key.view());
+  out.bytes(code_hash.view()).bytes(header);
+  out.unsigned_integer(code_bytes)
+      .unsigned_integer(version)
+      .boolean(active)
+      .unsigned_integer(depth);
   return bytes;
 }
 
@@ -83,7 +92,11 @@ DomainRecord DomainRecord::decode(CborReader& in) {
 
 std::string DomainRecord::encode() const {
   std::string bytes;
-  CborWriter(bytes).array(3).bytes(owner.key.view()).unsigned_integer(nfts).unsigned_integer(minted);
+  CborWriter(bytes)
+      .array(3)
+      .bytes(owner.key.view())
+      .unsigned_integer(nfts)
+      .unsigned_integer(minted);
   return bytes;
 }
 
@@ -105,12 +118,13 @@ std::string DetailRecord::encode() const {
 }
 
 RoleRecord RoleRecord::decode(CborReader& in) {
-  return {take_account(in)};
+  in.array_of(2);
+  return {take_account(in), in.unsigned_integer()};
 }
 
 std::string RoleRecord::encode() const {
   std::string bytes;
-  CborWriter(bytes).bytes(owner.key.view());
+  CborWriter(bytes).array(2).bytes(owner.key.view()).unsigned_integer(holders);
   return bytes;
 }
 

@@ -51,6 +51,7 @@ std::string key_of(Table table, const Parts&... parts) {
 /// By name.
 struct ContractRecord {
   AccountId owner;
+  AccountId activator;  ///< Who installed this version. Its triggers act for that account.
   ivm::IrohaHash code_hash;
   std::string header;  ///< Of its file, which `code_hash` does not cover.
   uint64_t code_bytes = 0;
@@ -112,6 +113,7 @@ struct DetailRecord {
 /// By name. Each holder has a key of its own, by role and account.
 struct RoleRecord {
   AccountId owner;
+  uint64_t holders = 0;
 
   static RoleRecord decode(codec::CborReader& in);
   std::string encode() const;

@@ -10,7 +10,6 @@
 namespace arbiter::contracts {
 
 /// As CBOR.
-inline constexpr size_t kMaxResultBytes = size_t{64} << 10;
 inline constexpr size_t kMaxChangeBytes = size_t{512} << 10;
 
 /// What became of a request or a firing. It is part of the entry. All its text is NFC.

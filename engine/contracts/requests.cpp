@@ -41,17 +41,20 @@ SpendLimits read_spend_limits(const codec::Map& listed, FieldReader& fields) {
   return limits;
 }
 
+Status check_code_size(std::string_view code) {
+  if (!ivm::is_container(code) || code.size() < ivm::kHeaderBytes)
+    return invalid("it is not a .to file");
+  if (code.size() <= kMaxCodeBytes) return {};
+  return invalid("the program has {} bytes, and the limit is {}", code.size(), kMaxCodeBytes);
+}
+
 void read_file_fields(FieldReader& fields, Operation& operation) {
   std::optional<std::string> code = codec::from_base64(required_text(fields, "code"));
   // It has no default, or a rule that tests it would not see what applies.
   operation.code_hash = fields.hex<ivm::IrohaHash>("code_hash");
   if (!code) return fields.fail("code", "it is not base64");
-  if (!ivm::is_container(*code) || code->size() < ivm::kHeaderBytes)
-    return fields.fail("code", "it is not a .to file");
-  if (code->size() > kMaxCodeBytes) {
-    return fields.fail(
-        "code", fmt::format("it has {} bytes, and the limit is {}", code->size(), kMaxCodeBytes));
-  }
+  if (const Status fit = check_code_size(*code); !fit)
+    return fields.fail("code", fit.error().message);
   if (const ivm::IrohaHash actual = ivm::code_hash(*code); actual != operation.code_hash)
     return fields.fail("code_hash", "that of event.code is " + actual.hex());
   operation.code = *std::move(code);
@@ -97,6 +100,13 @@ std::optional<Kind> operation_kind(std::string_view tool) {
 Status check_contract_name(std::string_view name) {
   if (!name.empty() && name.size() <= kMaxContractNameBytes) return {};
   return invalid("a contract's name has 1 to {} bytes", kMaxContractNameBytes);
+}
+
+Result<codec::Map> code_event(std::string_view contract, std::string_view code) {
+  ARBITER_TRY(check_code_size(code));
+  return codec::Map{{"contract", contract},
+                    {"code", codec::to_base64(code)},
+                    {"code_hash", ivm::code_hash(code).hex()}};
 }
 
 Result<Operation> read_operation(Kind kind, const codec::Map& event) {

@@ -19,6 +19,8 @@ inline constexpr std::string_view kCallTool = "contract.call";
 inline constexpr std::string_view kExecuteTool = "contract.trigger";
 inline constexpr std::string_view kGrantTool = "contract.grant";
 inline constexpr std::string_view kRevokeTool = "contract.revoke";
+/// No operation: κ is asked this, in a dry run, before an inquiry is answered.
+inline constexpr std::string_view kQueryTool = "contract.query";
 
 inline constexpr size_t kMaxContractNameBytes = 128;
 /// In base64 it fills a request, but for 4 KiB.
@@ -51,6 +53,9 @@ struct Operation {
 
 std::optional<Operation::Kind> operation_kind(std::string_view tool);
 Status check_contract_name(std::string_view name);
+
+/// The event of a deploy or an upgrade, to which `args`, `gas` and `spend` may be added.
+Result<codec::Map> code_event(std::string_view contract, std::string_view code);
 
 /// An error names the field.
 Result<Operation> read_operation(Operation::Kind kind, const codec::Map& event);

@@ -12,8 +12,8 @@ using diagnostics::quote;
 constexpr std::string_view kHeld = "\x01";
 
 std::string lack_of(const AccountId& grantor, Right right, std::string_view subject) {
-  return fmt::format("it takes a grant of {}{}{} from {}", name_of(right), subject.empty() ? "" : " ",
-                     subject, grantor.text());
+  return fmt::format("it takes a grant of {}{}{} from {}", name_of(right),
+                     subject.empty() ? "" : " ", subject, grantor.text());
 }
 
 codec::Map grant_change(const AccountId& grantor, const AccountId& grantee, const Grant& given) {
@@ -86,34 +86,67 @@ Trapping<> World::require_grant(const AccountId& grantor, const AccountId& grant
 Trapping<> World::require_role(const std::string& role) {
   if (role.empty() || holds_role(store_, actors_.authority, role)) return {};
   const bool exists = actors_.lenient || store_.get(key_of(Table::kRole, role));
-  return refuse(fmt::format("it takes the role {}{}", quote(role),
-                            exists ? "" : ", which the genesis does not have"));
+  return refuse(
+      fmt::format("it takes the role {}{}", quote(role), exists ? "" : ", which does not exist"));
 }
 
-Trapping<std::string> World::key_for_grant(const AccountId& grantee, const Grant& given) {
-  if (given.right != Right::kRole)
-    return grant_key(actors_.self, grantee, given.right, given.subject);
-  if (const auto role = read<RoleRecord>(store_, key_of(Table::kRole, given.subject))) {
-    ARBITER_TRY(require_grant(role->owner, actors_.self, Right::kAssign, given.subject));
-  } else if (actors_.lenient) {
-    ARBITER_TRY(assume(fmt::format("the role {} exists", quote(given.subject))));
-  } else {
-    return trap(TrapCode::kNotFound, "the genesis has no role {}", quote(given.subject));
+Trapping<> World::create_role(const ivm::Name& role) {
+  if (!holds_role(store_, actors_.self, kRoleToCreateRoles) &&
+      (actors_.spend || !holds_role(store_, actors_.authority, kRoleToCreateRoles))) {
+    ARBITER_TRY(refuse(fmt::format("it takes the role {}", quote(kRoleToCreateRoles))));
   }
-  return key_of(Table::kHolder, given.subject, grantee);
+  if (!store_.put(key_of(Table::kRole, role.value), RoleRecord{actors_.authority}.encode()))
+    return trap(TrapCode::kAlreadyExists, "the role {} exists", quote(role.value));
+  return note("role.create", {{"role", role.value}, {"owner", actors_.authority.text()}});
+}
+
+Trapping<RoleRecord> World::find_role(const std::string& role) {
+  if (const auto record = read<RoleRecord>(store_, key_of(Table::kRole, role))) return *record;
+  if (!actors_.lenient) return trap(TrapCode::kNotFound, "there is no role {}", quote(role));
+  ARBITER_TRY(assume(fmt::format("the role {} exists", quote(role))));
+  return RoleRecord{actors_.self};
+}
+
+Trapping<> World::delete_role(const ivm::Name& role) {
+  ARBITER_ASSIGN(const RoleRecord record, find_role(role.value));
+  ARBITER_TRY(require_owner(record.owner, "the role"));
+  if (record.holders > 0)
+    return trap(TrapCode::kPermission, "the role {} is still held", quote(role.value));
+  store_.erase(key_of(Table::kRole, role.value));
+  return note("role.delete", {{"role", role.value}});
+}
+
+Trapping<bool> World::set_holder(const AccountId& account, const std::string& role, bool holds) {
+  ARBITER_ASSIGN(RoleRecord record, find_role(role));
+  ARBITER_TRY(require_grant(record.owner, actors_.self, Right::kAssign, role));
+  if (holds_role(store_, account, role) == holds) return false;
+  const std::string key = key_of(Table::kHolder, role, account);
+  holds ? void(store_.put(key, std::string(kHeld))) : store_.erase(key);
+  holds ? ++record.holders : --record.holders;
+  store_.put(key_of(Table::kRole, role), record.encode());
+  return true;
 }
 
 Trapping<> World::grant(const AccountId& grantee, const Grant& given) {
-  ARBITER_ASSIGN(const std::string key, key_for_grant(grantee, given));
-  store_.put(key,
-             given.right == Right::kRole ? std::string(kHeld) : GrantRecord{given.amount}.encode());
+  if (given.right == Right::kRole) {
+    ARBITER_TRY(set_holder(grantee, given.subject, true));
+  } else {
+    store_.put(grant_key(actors_.self, grantee, given.right, given.subject),
+               GrantRecord{given.amount}.encode());
+  }
   return note("right.grant", grant_change(actors_.self, grantee, given));
 }
 
 Trapping<> World::revoke(const AccountId& grantee, const Grant& given) {
-  ARBITER_ASSIGN(const std::string key, key_for_grant(grantee, given));
-  if (!store_.get(key)) return trap(TrapCode::kNotFound, "there is no such grant");
-  store_.erase(key);
+  bool existed = false;
+  if (given.right == Right::kRole) {
+    ARBITER_ASSIGN(existed, set_holder(grantee, given.subject, false));
+  } else {
+    const std::string key = grant_key(actors_.self, grantee, given.right, given.subject);
+    existed = store_.get(key).has_value();
+    store_.erase(key);
+  }
+  if (!existed) return trap(TrapCode::kNotFound, "there is no such grant");
   return note("right.revoke", grant_change(actors_.self, grantee, given));
 }
 
@@ -133,7 +166,8 @@ Trapping<> World::unregister_account(const AccountId& account) {
 Trapping<> World::set_detail(const AccountId& account, const ivm::Name& name, codec::Value value) {
   ARBITER_TRY(authorize(account, Right::kDetails, ""));
   const std::string key = key_of(Table::kDetail, account, name.value);
-  value.is_null() ? store_.erase(key) : void(store_.put(key, DetailRecord{std::move(value)}.encode()));
+  value.is_null() ? store_.erase(key)
+                  : void(store_.put(key, DetailRecord{std::move(value)}.encode()));
   return note("account.detail", {{"account", account.text()}, {"name", name.value}});
 }
 

@@ -12,6 +12,8 @@ namespace arbiter::contracts {
 using ivm::TrapCode;
 using ivm::Trapping;
 
+inline constexpr std::string_view kRoleToCreateRoles = "CanManageRoles";
+
 /// For whom a run acts.
 struct Actors {
   AccountId authority;
@@ -41,6 +43,9 @@ class World {
   Trapping<> set_detail(const AccountId& account, const ivm::Name& name, codec::Value value);
   /// Of the authority. An empty role is no demand.
   Trapping<> require_role(const std::string& role);
+  /// For holders of kRoleToCreateRoles. Otherwise anyone could take a name that contracts trust.
+  Trapping<> create_role(const ivm::Name& role);
+  Trapping<> delete_role(const ivm::Name& role);
   /// Grants outlast a call, so they are made in the name of `self` alone.
   Trapping<> grant(const AccountId& grantee, const Grant& given);
   Trapping<> revoke(const AccountId& grantee, const Grant& given);
@@ -78,7 +83,9 @@ class World {
   Trapping<> authorize(const AccountId& owner, Right right, std::string_view subject,
                        const Numeric& amount = {});
   bool use_grant(const std::string& key, const Numeric& amount);
-  Trapping<std::string> key_for_grant(const AccountId& grantee, const Grant& given);
+  Trapping<RoleRecord> find_role(const std::string& role);
+  /// True when that is a change.
+  Trapping<bool> set_holder(const AccountId& account, const std::string& role, bool holds);
 
   Trapping<AssetRecord> find_asset(const AssetDefinitionId& asset, const Numeric& amount);
   Trapping<> issue(const AssetDefinitionId& asset, AssetRecord& record, const Numeric& amount);

@@ -38,6 +38,8 @@ struct Decision {
   std::string effects;
   /// The level for which the reply must wait.
   consensus::Finality required_finality = consensus::Finality::kPending;
+  /// What a contract then did, as `contracts::Report` encodes it; or empty. The ledger fills it in.
+  std::string report = {};
 
   bool admitted() const { return reason == Reason::kNone; }
   bool operator==(const Decision&) const = default;

@@ -16,6 +16,8 @@ namespace arbiter::ledger {
 inline constexpr std::string_view kActPrefix = "arbiterd.";
 inline constexpr std::string_view kApprovalTool = "arbiterd.approve_arbiters";
 inline constexpr std::string_view kEvidenceTool = "arbiterd.evidence";
+/// No act, and no request either: the entry that a round writes when a trigger fires.
+inline constexpr std::string_view kFiringTool = "arbiterd.trigger";
 
 /// Taken from the offender's `arbitration` score, once for each key.
 inline constexpr int64_t kEquivocationPenaltyBps = 8000;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/codec/json.h"
+#include "engine/contracts/environment.h"
 #include "engine/state/memory_state.h"
 #include "engine/state/recording_view.h"
 
@@ -85,7 +86,11 @@ Result<DivergenceBundle> decode_bundle(std::string_view bytes) {
 std::vector<state::Item> reads_of(const Network& network, const Header& parent,
                                   const state::View& state, const LogRecord& record) {
   const state::RecordingView recorder(state);
-  if (const auto execution = execute(network, parent, recorder, record, Signatures::kTrust)) {
+  // A contract's code is read only when it is not cached, and a replay starts with none that is.
+  Network uncached = network;
+  uncached.environment = std::make_shared<contracts::Environment>(network.environment->gas,
+                                                                  network.environment->accounts);
+  if (const auto execution = execute(uncached, parent, recorder, record, Signatures::kTrust)) {
     changes_of(execution->diff, recorder);
   }
   std::vector<state::Item> reads;

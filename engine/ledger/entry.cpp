@@ -5,6 +5,7 @@ namespace {
 
 /// An entry starts with its kind, which fixes the layout of the rest.
 constexpr uint64_t kRequestEntry = 0;
+constexpr uint64_t kEntryWithReport = 1;
 constexpr std::string_view kEmptyArray = "\x80";
 
 void write_outcome(codec::CborWriter& out, const kappa::Decision& outcome) {
@@ -39,20 +40,25 @@ std::string encode_entry(const Entry& entry) {
   std::string bytes;
   bytes.reserve(256);
   codec::CborWriter out(bytes);
-  out.array(6).unsigned_integer(kRequestEntry).unsigned_integer(entry.index);
+  const bool has_report = !entry.outcome.report.empty();
+  out.array(has_report ? 7 : 6).unsigned_integer(has_report ? kEntryWithReport : kRequestEntry);
+  out.unsigned_integer(entry.index);
   out.unsigned_integer(entry.round_id).integer(entry.time_ms);
   write_request(out, entry.request);
   write_outcome(out, entry.outcome);
+  out.encoded(entry.outcome.report);
   return bytes;
 }
 
 Result<Entry> decode_entry(std::string_view bytes) {
   codec::CborReader in(bytes);
-  in.array_of(6);
-  if (in.unsigned_integer() != kRequestEntry)
-    in.fail("this version does not know the entry's kind");
+  const size_t items = in.array();
+  const uint64_t kind = in.unsigned_integer();
+  if (kind > kEntryWithReport) in.fail("this version does not know the entry's kind");
+  if (items != (kind == kEntryWithReport ? 7 : 6)) in.fail("the entry has the wrong length");
   Entry entry{in.unsigned_integer(), in.unsigned_integer(), in.integer(), read_request(in),
               read_outcome(in)};
+  if (kind == kEntryWithReport) entry.outcome.report = in.encoded();
   ARBITER_TRY(in.finish());
   return entry;
 }

@@ -2,16 +2,23 @@
 
 #include <algorithm>
 
+#include "engine/contracts/runtime.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/ledger/acts.h"
 #include "engine/ledger/admission.h"
 #include "engine/ledger/request_ids.h"
+#include "engine/ledger/settlement.h"
 #include "engine/ledger/stale_pages.h"
 #include "engine/ledger/sweep.h"
 #include "engine/state/key_spaces.h"
 
 namespace arbiter::ledger {
 namespace {
+
+using contracts::Filter;
+
+/// Stands for a request that found its round's gas used up.
+constexpr int64_t kCrowdedOut = INT64_MIN;
 
 std::string sequence_key(const crypto::PublicKey& proposer) {
   return state::network_key("proposer", proposer.view());
@@ -30,7 +37,8 @@ class Executor {
         result_{.time_ms = std::clamp(time_ms, parent.time_ms, kMaxTimeMs)},
         context_(network.genesis.context_at(result_.time_ms)),
         state_(state),
-        ids_(state_, result_.time_ms, network.genesis.request_id_ttl_ms) {}
+        ids_(state_, result_.time_ms, network.genesis.request_id_ttl_ms),
+        runtime_(*network.environment, state_, result_.time_ms) {}
 
   state::Overlay& state() { return state_; }
 
@@ -39,8 +47,16 @@ class Executor {
     for (const BatchItem& item : items) requests += item.requests.size();
     result_.placements.reserve(requests);
     result_.entries.reserve(requests);
+    if (parent_.fork_id != network_.fork_id) {
+      runtime_.raise(Filter::kPipelineMerge, {{"fork_id", network_.fork_id.hex()},
+                                              {"parent_fork_id", parent_.fork_id.hex()}});
+      fire_triggers();
+    }
     for (BatchItem& item : items)
       item.seal ? run_sealed(item) : run_unsigned(item.requests.front());
+    runtime_.begin_ending({{"round_id", parent_.round_id + 1}});
+    fire_triggers();
+    runtime_.end();
 
     ids_.schedule_expiry(parent_.round_id + 1);
     sweep_timed_keys(state_, parent_.time_ms, result_.time_ms);
@@ -56,19 +72,53 @@ class Executor {
  private:
   uint64_t next_index() const { return parent_.ledger_size + result_.entries.size(); }
 
-  void record(Request& request, kappa::Decision outcome) {
-    const uint64_t index = next_index();
-    result_.placements.emplace_back(Placement{index});
-    result_.entries.push_back(
-        {index, parent_.round_id + 1, result_.time_ms, std::move(request), std::move(outcome)});
+  void append(Request&& request, kappa::Decision&& outcome) {
+    result_.entries.push_back({next_index(), parent_.round_id + 1, result_.time_ms,
+                               std::move(request), std::move(outcome)});
   }
 
-  /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index.
+  void record(Request& request, kappa::Decision outcome) {
+    result_.placements.emplace_back(Placement{next_index()});
+    append(std::move(request), std::move(outcome));
+    raise_pipeline_events(result_.entries.back());
+    fire_triggers();
+  }
+
+  void raise_pipeline_events(const Entry& entry) {
+    if (runtime_.listens(Filter::kPipelineTransaction)) {
+      runtime_.raise(Filter::kPipelineTransaction, {{"index", entry.index},
+                                                    {"caller", entry.request.caller},
+                                                    {"tool", entry.request.tool},
+                                                    {"admitted", entry.outcome.admitted()}});
+    }
+    if (!runtime_.listens(Filter::kPipelineWitness) || !is_act(entry.request)) return;
+    codec::Map event{{"index", entry.index}};
+    for (auto& [name, value] : settlement_in(entry.outcome)) event.set(name, std::move(value));
+    if (event.size() > 1) runtime_.raise(Filter::kPipelineWitness, std::move(event));
+  }
+
+  void fire_triggers() {
+    while (std::optional<contracts::Firing> firing = runtime_.fire_next(next_index())) {
+      append({.tool = std::string(kFiringTool), .event = std::move(firing->description)},
+             {.report = firing->report.encode()});
+    }
+  }
+
+  /// A repeat takes no gas, and its caller must learn that it was decided.
+  bool is_crowded_out(const Request& request) const {
+    return !runtime_.has_room() && contracts::operation_kind(request.tool) &&
+           !RequestIds::find(state_, request.caller, request.id, result_.time_ms);
+  }
+
+  /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index; or
+  /// kCrowdedOut.
   int64_t decide(Request& request) {
+    if (is_crowded_out(request)) return repeat(kCrowdedOut);
     const uint64_t index = next_index();
     const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
     if (!earlier) {
-      record(request, decide_request(*network_.ruleset, request, index, context_, state_));
+      record(request,
+             decide_request(*network_.ruleset, request, index, context_, state_, runtime_));
       return static_cast<int64_t>(index);
     }
     const auto first = static_cast<int64_t>(earlier->index);
@@ -76,8 +126,15 @@ class Executor {
   }
 
   int64_t repeat(int64_t decided) {
-    result_.placements.push_back(decided < 0 ? Result<Placement>(id_conflict(-1 - decided))
-                                             : Placement{static_cast<uint64_t>(decided), true});
+    if (decided >= 0) {
+      result_.placements.emplace_back(Placement{static_cast<uint64_t>(decided), true});
+    } else if (decided == kCrowdedOut) {
+      result_.placements.emplace_back(
+          error(ErrorCode::kExhausted,
+                "its round had no gas left; send it again, in a new envelope if it was in one"));
+    } else {
+      result_.placements.emplace_back(id_conflict(-1 - decided));
+    }
     return decided;
   }
 
@@ -129,6 +186,7 @@ class Executor {
   const kappa::Context context_;
   state::Overlay state_;
   RequestIds ids_;
+  contracts::Runtime runtime_;
   bool has_acts_ = false;
 };
 
@@ -154,6 +212,10 @@ Result<Execution> execute(const Network& network, const Header& parent, const st
 Execution execute_items(const Network& network, const Header& parent, const state::View& state,
                         int64_t time_ms, std::vector<BatchItem> items) {
   return Executor(network, parent, state, time_ms).run(std::move(items));
+}
+
+std::optional<int64_t> trigger_due_ms(const state::View& state) {
+  return contracts::Agenda(state, 0).wake_time_ms();
 }
 
 uint64_t last_sequence(const state::View& state, const crypto::PublicKey& proposer) {

@@ -22,7 +22,7 @@ struct Execution {
   int64_t time_ms = 0;
   /// One for each request. An error is a refusal, which leaves no entry and changes nothing.
   std::vector<Result<Placement>> placements;
-  std::vector<Entry> entries;
+  std::vector<Entry> entries;  ///< With those of the triggers that fired between them.
   state::Diff diff;
 
   // From a record only.
@@ -40,6 +40,10 @@ Result<Execution> execute(const Network& network, const Header& parent, const st
 /// The same for items that come in no batch.
 Execution execute_items(const Network& network, const Header& parent, const state::View& state,
                         int64_t time_ms, std::vector<BatchItem> items);
+
+/// The time from which a round would fire a trigger, so that one is worth making on an idle
+/// network.
+std::optional<int64_t> trigger_due_ms(const state::View& state);
 
 /// That of the proposer's last batch, or 0.
 uint64_t last_sequence(const state::View& state, const crypto::PublicKey& proposer);

@@ -45,6 +45,22 @@ Status read_decay(const Value& value, kappa::DecayRates& rates) {
   return {};
 }
 
+Status read_gas(const Value& value, contracts::GasLimits& limits) {
+  FieldReader fields(value, "gas");
+  for (const auto& [name, limit] :
+       {std::pair("call", &limits.call), std::pair("round", &limits.round),
+        std::pair("trigger", &limits.trigger), std::pair("trigger_round", &limits.trigger_round)}) {
+    *limit = fields.integer(name, 1, contracts::kMaxGasLimit).value_or(*limit);
+  }
+  if (limits.round < limits.call)
+    fields.fail("round", fmt::format("{} is less than gas.call", limits.round));
+  if (limits.trigger_round < 2 * limits.trigger) {
+    fields.fail("trigger_round",
+                fmt::format("{} is less than twice gas.trigger", limits.trigger_round));
+  }
+  return fields.finish();
+}
+
 void read_choice(FieldReader& fields, std::string_view name,
                  std::initializer_list<std::string_view> choices, std::string& choice) {
   choice = fields.text(name).value_or(choice);
@@ -76,7 +92,12 @@ Value Genesis::to_value() const {
                     {"dispute_window_ms", dispute_window_ms},
                     {"request_id_ttl_ms", request_id_ttl_ms},
                     {"decay_bps", codec::Map{{"default", decay.otherwise}, {"domains", domains}}},
-                    {"state", state}};
+                    {"state", state},
+                    {"gas", codec::Map{{"call", gas.call},
+                                       {"round", gas.round},
+                                       {"trigger", gas.trigger},
+                                       {"trigger_round", gas.trigger_round}}},
+                    {"contracts", contracts}};
 }
 
 ForkId Genesis::fork_id() const {
@@ -115,6 +136,8 @@ Result<Genesis> read_genesis(const Value& document) {
   duration("dispute_window_ms", 0, genesis.dispute_window_ms);
   duration("request_id_ttl_ms", 1, genesis.request_id_ttl_ms);
   if (const codec::Map* state = fields.map("state")) genesis.state = *state;
+  if (const codec::Map* opening = fields.map("contracts")) genesis.contracts = *opening;
+  const Value* gas = fields.any("gas");
   const codec::List* arbiters = fields.list("arbiters");
   const codec::Map* caller_names = fields.map("caller_names");
   const Value* decay = fields.any("decay_bps");
@@ -123,6 +146,7 @@ Result<Genesis> read_genesis(const Value& document) {
   ARBITER_ASSIGN(genesis.arbiters, read_arbiters(*arbiters));
   if (caller_names != nullptr) ARBITER_TRY(read_caller_names(*caller_names, genesis));
   if (decay != nullptr) ARBITER_TRY(read_decay(*decay, genesis.decay));
+  if (gas != nullptr) ARBITER_TRY(read_gas(*gas, genesis.gas));
   return genesis;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/codec/value.h"
+#include "engine/contracts/gas_limits.h"
 #include "engine/kappa/inputs.h"
 #include "engine/ledger/roster.h"
 
@@ -31,6 +32,8 @@ struct Genesis {
   int64_t request_id_ttl_ms = 86'400'000;
   kappa::DecayRates decay;
   codec::Map state;  ///< As `kappa::write_opening_state` takes it.
+  contracts::GasLimits gas;
+  codec::Map contracts;  ///< As `contracts::write_opening_state` takes it.
 
   /// The document, with every default written out.
   codec::Value to_value() const;

@@ -1,6 +1,8 @@
 #include "engine/ledger/network.h"
 
 #include "engine/codec/text.h"
+#include "engine/contracts/environment.h"
+#include "engine/contracts/opening_state.h"
 #include "engine/kappa/opening_state.h"
 #include "engine/state/memory_state.h"
 
@@ -12,6 +14,8 @@ Result<state::Diff> make_opening_state(const Genesis& genesis) {
   state::Overlay state(nothing);
   ARBITER_TRY(
       kappa::write_opening_state(genesis.state, genesis.context_at(genesis.time_ms), state));
+  ARBITER_TRY(contracts::write_opening_state(genesis.contracts,
+                                             contracts::Accounts(genesis.caller_names), state));
   // So the tree is never empty, from which ICS-23 could prove no absence.
   write_roster({0, genesis.arbiters}, state);
   return state.take_diff();
@@ -30,7 +34,10 @@ Result<Network> Network::found(Genesis genesis) {
   const ForkId fork_id = genesis.fork_id();
   ARBITER_TRY(make_opening_state(genesis));
   consensus::ArbiterSet arbiters = genesis.arbiter_set();
-  return Network{std::move(genesis), fork_id, std::move(arbiters), std::move(loaded.ruleset)};
+  auto environment = std::make_shared<contracts::Environment>(
+      genesis.gas, contracts::Accounts(genesis.caller_names));
+  return Network{std::move(genesis), fork_id, std::move(arbiters), std::move(loaded.ruleset),
+                 std::move(environment)};
 }
 
 state::Diff Network::opening_state() const {

@@ -5,7 +5,7 @@
 namespace arbiter::ledger {
 
 OfflineLedger::OfflineLedger(const Network& network)
-    : network_(network), head_{.time_ms = network.genesis.time_ms} {
+    : network_(network), head_{.fork_id = network.fork_id, .time_ms = network.genesis.time_ms} {
   network_.genesis.callers = "vouched";
   state_.apply(network.opening_state());
 }
@@ -23,8 +23,10 @@ Result<OfflineLedger::Answer> OfflineLedger::admit(Request request, int64_t time
   }
 
   state_.apply(execution.diff);
-  Entry& entry = execution.entries.front();
-  head_ = {.round_id = entry.round_id, .time_ms = entry.time_ms, .ledger_size = entry.index + 1};
+  Entry& entry = execution.entries[placement.index - head_.ledger_size];
+  head_.round_id = entry.round_id;
+  head_.time_ms = entry.time_ms;
+  head_.ledger_size += execution.entries.size();
   Answer answer{entry.index, entry.round_id, std::move(entry.outcome)};
   if (!entry.request.id.empty()) answers_with_ids_.emplace(entry.index, answer);
   return answer;

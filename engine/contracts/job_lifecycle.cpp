@@ -1,0 +1,133 @@
+#include <algorithm>
+
+#include "engine/contracts/job.h"
+#include "engine/diagnostics/diagnostic.h"
+
+namespace arbiter::contracts {
+namespace {
+
+const ivm::Entrypoint* hook_of(const ivm::Program& program, ivm::Entrypoint::Kind kind) {
+  return program.interface() != nullptr ? program.interface()->find_entrypoint(kind) : nullptr;
+}
+
+/// Whether what was stored as one can be read as the other. Members may come and go.
+bool reads_as(const ivm::Type& stored, const ivm::Type& wanted) {
+  if (stored.kind != wanted.kind) return false;
+  if (stored.kind == ivm::Type::Kind::kPointer) return stored.pointer == wanted.pointer;
+  for (size_t i = 0; i < stored.members.size(); ++i) {
+    for (size_t j = 0; j < wanted.members.size(); ++j) {
+      const ivm::Field& before = stored.members[i];
+      const ivm::Field& after = wanted.members[j];
+      const bool is_same = before.name.empty() ? i == j : before.name == after.name;
+      if (is_same && !reads_as(before.type, after.type)) return false;
+    }
+  }
+  return true;
+}
+
+Trapping<> check_state_carries_over(const ivm::Program& before, const ivm::Program& after) {
+  if (before.interface() == nullptr || after.interface() == nullptr) return {};
+  for (const ivm::StateVariable& variable : after.interface()->state) {
+    const ivm::StateVariable* earlier = before.interface()->find_state(variable.name);
+    if (earlier == nullptr || reads_as(earlier->type, variable.type)) continue;
+    return trap(TrapCode::kBadCall, "the state {} holds another type; give the new one a new name",
+                diagnostics::quote(variable.name));
+  }
+  return {};
+}
+
+}  // namespace
+
+void Job::place(std::string_view name, const ContractRecord& record, std::string code,
+                const ivm::Program& program, Agenda& agenda, Store& store) {
+  ContractRecord placed = record;
+  placed.code_hash = program.container().code_hash;
+  placed.header = code.substr(0, ivm::kHeaderBytes);
+  placed.code_bytes = code.size();
+  store.put(key_of(Table::kContract, name), placed.encode());
+  store.put(key_of(Table::kCode, name), std::move(code));
+  for (const ivm::Trigger& trigger : triggers_of(program)) agenda.add(name, trigger, store);
+}
+
+Trapping<std::shared_ptr<const ivm::Program>> Job::load_offered(const Operation& operation) {
+  store_.owe(kGasPerKeptByte * operation.code.size());
+  ARBITER_TRY(pay());
+  auto program = scene_.environment.programs.load(operation.code);
+  if (!program) return ivm::Trap{TrapCode::kBadCall, program.error().message};
+  if (const Status fit = check_deployable((*program)->container()); !fit)
+    return ivm::Trap{TrapCode::kUnsupported, fit.error().message};
+  return *std::move(program);
+}
+
+Trapping<> Job::activate(Operation& operation, ContractRecord record, const ivm::Program& program) {
+  const bool is_new = operation.kind == Operation::Kind::kDeploy;
+  record.activator = world_->actors().authority;
+  for (const ivm::Trigger& trigger : triggers_of(program)) {
+    if (trigger.authority && trigger.authority != world_->actors().self)
+      ARBITER_TRY(world_->require_grant(*trigger.authority, record.activator, Right::kTrigger));
+  }
+  place(operation.contract, record, std::move(operation.code), program, scene_.agenda, store_);
+  ARBITER_TRY(world_->note(is_new ? kDeployTool : kUpgradeTool,
+                           {{"contract", operation.contract},
+                            {"account", world_->actors().self.text()},
+                            {"code_hash", program.container().code_hash.hex()},
+                            {"version", record.version}}));
+
+  const ivm::Entrypoint* hook =
+      hook_of(program, is_new ? ivm::Entrypoint::Kind::kHajimari : ivm::Entrypoint::Kind::kKaizen);
+  if (hook != nullptr)
+    return run({operation.contract, program, hook, std::move(operation.arguments)});
+  if (operation.arguments.empty()) return {};
+  return trap(TrapCode::kBadCall, "there is no {} to take the arguments",
+              is_new ? "hajimari" : "kaizen");
+}
+
+Trapping<> Job::deploy(Operation& operation) {
+  if (store_.get(key_of(Table::kContract, operation.contract))) {
+    return trap(TrapCode::kAlreadyExists, "the contract {} exists",
+                diagnostics::quote(operation.contract));
+  }
+  ARBITER_ASSIGN(const auto program, load_offered(operation));
+  return activate(operation, {.owner = world_->actors().authority}, *program);
+}
+
+/// The installed code says who may replace it, since the new code is the upgrader's own choice.
+Trapping<> Job::require_upgrader(const Installed& contract) {
+  const ivm::Entrypoint* kaizen = hook_of(*contract.program, ivm::Entrypoint::Kind::kKaizen);
+  if (kaizen != nullptr && !kaizen->permission.empty())
+    return world_->require_role(kaizen->permission);
+  if (world_->actors().authority == contract.record.owner) return {};
+  return trap(TrapCode::kPermission, "only {}, who deployed it, may upgrade it",
+              contract.record.owner.text());
+}
+
+Trapping<> Job::upgrade(Operation& operation) {
+  ARBITER_ASSIGN(const Installed contract, find(operation.contract));
+  ARBITER_TRY(require_upgrader(contract));
+  ARBITER_ASSIGN(const auto program, load_offered(operation));
+  ARBITER_TRY(check_state_carries_over(*contract.program, *program));
+  remove_triggers(contract);
+  return activate(operation,
+                  {.owner = contract.record.owner, .version = contract.record.version + 1},
+                  *program);
+}
+
+Trapping<> Job::deactivate(std::string_view name) {
+  ARBITER_ASSIGN(Installed contract, find_active(name));
+  if (world_->actors().authority != contract.record.owner) {
+    return trap(TrapCode::kPermission, "only {}, who deployed it, may deactivate it",
+                contract.record.owner.text());
+  }
+  remove_triggers(contract);
+  contract.record.active = false;
+  store_.put(key_of(Table::kContract, name), contract.record.encode());
+  return world_->note(kDeactivateTool, {{"contract", name}});
+}
+
+void Job::remove_triggers(const Installed& contract) {
+  if (!contract.record.active) return;
+  for (const ivm::Trigger& trigger : triggers_of(*contract.program))
+    scene_.agenda.remove(contract.name, trigger, store_);
+}
+
+}  // namespace arbiter::contracts
