@@ -72,7 +72,7 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
   X(kRevokeRole, 0x33, "REVOKE_ROLE", kHost, "AccountId, Name")                                   \
   X(kGrantPermission, 0x34, "GRANT_PERMISSION", kHost, "AccountId, Name|Json")                    \
   X(kRevokePermission, 0x35, "REVOKE_PERMISSION", kHost, "AccountId, Name|Json")                  \
-  X(kCreateTrigger, 0x40, "CREATE_TRIGGER", kHost, "Json")                                        \
+  X(kCreateTrigger, 0x40, "CREATE_TRIGGER", kNobody, "Json")                                      \
   X(kRemoveTrigger, 0x41, "REMOVE_TRIGGER", kHost, "Name")                                        \
   X(kSetTriggerEnabled, 0x42, "SET_TRIGGER_ENABLED", kHost, "Name, int")                          \
   X(kDeactivateContractInstance, 0x43, "DEACTIVATE_CONTRACT_INSTANCE", kNobody, "NoritoBytes")    \
