@@ -14,6 +14,7 @@ Result<Report> measure_memory();
 Result<Report> measure_network();
 Result<Report> measure_lua();
 Result<Report> measure_lua_growth();
+Result<Report> measure_contracts();
 
 struct Benchmark {
   std::string_view name;
@@ -30,6 +31,8 @@ inline constexpr std::array kBenchmarks = {
               measure_lua},
     Benchmark{"growth", "deeper calls and longer folds, against shallow and short",
               measure_lua_growth},
+    Benchmark{"contracts", "streamed calls that transfer an asset, against plain admissions",
+              measure_contracts},
 };
 
 }  // namespace arbiter::bench

@@ -17,7 +17,7 @@ constexpr int kMissedTarget = 3;
 void print_usage(std::FILE* out) {
   fmt::print(out, "usage: arbiter_bench [NAME...]\n\nRuns the benchmarks named, or all:\n");
   for (const Benchmark& benchmark : kBenchmarks) {
-    fmt::print(out, "  {:<9}{}\n", benchmark.name, benchmark.summary);
+    fmt::print(out, "  {:<11}{}\n", benchmark.name, benchmark.summary);
   }
 }
 

@@ -27,6 +27,20 @@ uint64_t parse_number(const std::string& name, const std::string& text) {
   return number;
 }
 
+/// CLI11 would split `[1,2]` into two arguments, unless it ends in something else. No argument can
+/// hold this character.
+constexpr char kBracketGuard = '\0';
+
+std::string guarded_argument(std::string text) {
+  if (text.starts_with('[') && text.ends_with(']')) text += kBracketGuard;
+  return text;
+}
+
+std::string unguarded_argument(std::string text) {
+  if (text.ends_with(kBracketGuard)) text.pop_back();
+  return text;
+}
+
 /// Adds one parameter to a parser, by the type of its target.
 struct Binder {
   CLI::App& app;
@@ -37,7 +51,9 @@ struct Binder {
   bool is_positional() const { return !name.starts_with('-'); }
 
   CLI::Option* add(const std::function<void(const std::string&)>& store) const {
-    return app.add_option_function<std::string>(name, store, help)->type_name(value_name);
+    return app.add_option_function<std::string>(name, store, help)
+        ->type_name(value_name)
+        ->transform(unguarded_argument);
   }
 
   void operator()(bool* flag) const {
@@ -59,7 +75,10 @@ struct Binder {
     add([number, label = name](const std::string& given) { *number = parse_number(label, given); });
   }
   void operator()(std::vector<std::string>* texts) const {
-    app.add_option(name, *texts, help)->type_name(value_name)->allow_extra_args(is_positional());
+    app.add_option(name, *texts, help)
+        ->type_name(value_name)
+        ->allow_extra_args(is_positional())
+        ->transform(unguarded_argument);
   }
   /// `-1` looks like an unknown option, so `take_expression` finds it among the extras.
   void operator()(Expression* expression) const {
@@ -111,7 +130,7 @@ Status take_expression(const CLI::App& app, const Parameter& parameter, Expressi
     if (extra.starts_with("--") && std::isalpha(static_cast<uint8_t>(extra[2])) != 0) {
       return invalid("unknown option {}", quote(extra));
     }
-    expression.text = extra;
+    expression.text = unguarded_argument(extra);
     ++count;
   }
   if (count != 1) return invalid("give one expression, in quotes, such as '1 + 2'");
@@ -151,8 +170,10 @@ Result<ExitStatus> parse_and_run(const Command& program, std::string_view versio
   CLI::App app(program.summary, program.name);
   app.set_version_flag("--version", fmt::format("{} {}", program.name, version));
   describe(app, program, global);
+  std::vector<std::string> reversed;
+  for (int i = argc - 1; i > 0; --i) reversed.push_back(guarded_argument(argv[i]));
   try {
-    app.parse(argc, argv);
+    app.parse(reversed);
   } catch (const CLI::CallForVersion& answer) {
     ARBITER_TRY(print_line(answer.what()));
     return ExitStatus::kDone;

@@ -190,8 +190,7 @@ void Chain::save_state(Sync sync) {
 }
 
 Result<ledger::StateProof> Chain::prove(std::string_view expression) {
-  return ledger::prove_query(expression, network().genesis.context_at(tip().time_ms), {tip()},
-                             state_, tree_);
+  return ledger::prove_query(expression, network().genesis, {tip()}, state_, tree_);
 }
 
 }  // namespace arbiter::storage

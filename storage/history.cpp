@@ -2,6 +2,31 @@
 
 namespace arbiter::storage {
 
+History::Pinned::Pinned(const History& history) : history_(history) {
+  const Reading reading = history_.read();
+  head_ = reading.head;
+  const std::lock_guard lock(history_.pins_mutex_);
+  history_.pins_.push_back(this);
+}
+
+History::Pinned::~Pinned() {
+  const Reading reading = history_.read();
+  const std::lock_guard lock(history_.pins_mutex_);
+  std::erase(history_.pins_, this);
+}
+
+std::optional<std::string> History::Pinned::get(std::string_view key) const {
+  const Reading reading = history_.read();
+  const auto found = replaced_.find(key);
+  return found != replaced_.end() ? found->second : reading.state.get(key);
+}
+
+std::vector<state::Item> History::Pinned::scan(std::string_view from, std::string_view to,
+                                               size_t limit) const {
+  const Reading reading = history_.read();
+  return scan_through(replaced_, reading.state, from, to, limit);
+}
+
 std::shared_ptr<const Progress> History::progress() const {
   const std::lock_guard lock(progress_mutex_);
   return progress_;
@@ -16,6 +41,11 @@ void History::publish(Progress progress, state::Diff diff) {
   auto next = std::make_shared<const Progress>(std::move(progress));
   const std::lock_guard waiting(turnstile_);
   const std::lock_guard writing(state_mutex_);
+  for (Pinned* pin : pins_) {
+    for (const auto& [key, value] : diff) {
+      if (!pin->replaced_.contains(key)) pin->replaced_.emplace(key, state_.get(key));
+    }
+  }
   state_.apply(std::move(diff));
   const std::lock_guard lock(progress_mutex_);
   progress_.swap(next);

@@ -32,6 +32,27 @@ class History {
     RoundPtr head;
   };
 
+  /// The same for long work. Rounds go on meanwhile, and leave it the values that they replace.
+  class Pinned final : public state::View {
+   public:
+    /// `history` must outlive this.
+    explicit Pinned(const History& history);
+    Pinned(const Pinned&) = delete;
+    ~Pinned() override;
+
+    const ledger::Header& header() const { return head_->header(); }
+    std::optional<std::string> get(std::string_view key) const override;
+    std::vector<state::Item> scan(std::string_view from, std::string_view to,
+                                  size_t limit) const override;
+
+   private:
+    friend class History;
+
+    const History& history_;
+    RoundPtr head_;
+    state::Diff replaced_;  ///< Under the history's `state_mutex_`.
+  };
+
   const ledger::Network& network() const { return network_; }
   const RoundLog& rounds() const { return rounds_; }
   /// 0, or the round of the snapshot that it began with, whose entries it does not hold.
@@ -68,6 +89,9 @@ class History {
   mutable std::shared_mutex state_mutex_;
   mutable std::mutex progress_mutex_;
   std::shared_ptr<const Progress> progress_;
+  /// Changed under this and a share of `state_mutex_`, so the writer needs only the latter.
+  mutable std::mutex pins_mutex_;
+  mutable std::vector<Pinned*> pins_;
 };
 
 }  // namespace arbiter::storage

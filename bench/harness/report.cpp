@@ -14,13 +14,13 @@ std::string quantity(double value, std::string_view unit) {
 
 std::string describe(Target target, std::string_view unit) {
   if (target.kind == Target::Kind::kValueUnder) return fmt::format("< {} {}", target.bound, unit);
-  return fmt::format("{} {}x",
+  return fmt::format("{} {:.3g}x",
                      target.kind == Target::Kind::kRatioAtLeast ? ">=" : "<=", target.bound);
 }
 
 std::string verdict(const Figure& figure) {
   if (!figure.target) return "";
-  return fmt::format("  {:<9}{}", describe(*figure.target, figure.unit),
+  return fmt::format("  {:<11}{}", describe(*figure.target, figure.unit),
                      figure.misses_target() ? "MISSED" : "met");
 }
 

@@ -1,34 +1,13 @@
 #include "bench/workloads/token_quota.h"
 
-#include "arbiter/v1/arbiter.pb.h"
-#include "engine/ledger/verifier.h"
-#include "host/network_files.h"
+#include "bench/workloads/arbiter_api.h"
 
 namespace arbiter::bench {
 namespace {
 
 constexpr int64_t kBudgetTokens = 10'000'000;
 constexpr uint64_t kMaxTokensPerRequest = 4000;
-constexpr uint64_t kReceiptSampleInterval = 997;
 constexpr size_t kAgentSampleInterval = 97;
-
-std::string method(std::string_view name) {
-  return fmt::format("/arbiter.v1.Arbiter/{}", name);
-}
-
-template <typename Message>
-Result<Message> parse(const std::string& bytes) {
-  Message message;
-  if (!message.ParseFromString(bytes)) return invalid("a reply is no {}", message.GetTypeName());
-  return message;
-}
-
-template <typename Reply, typename Request>
-Result<Reply> call(const Server& arbiterd, std::string_view name, const Request& request) {
-  ARBITER_ASSIGN(const std::string reply,
-                 arbiterd.connection.call(method(name), request.SerializeAsString()));
-  return parse<Reply>(reply);
-}
 
 void fill(v1::Request& request, size_t agent, int64_t tokens, Random& random) {
   request.set_caller(agent_name(agent));
@@ -92,25 +71,9 @@ Traffic TokenQuota::calls(RequestIds ids) {
 }
 
 Traffic TokenQuota::stream(int requests_per_message) {
-  const auto next_message = [this, requests_per_message] {
-    v1::AdmitStreamRequest message;
-    while (message.requests_size() < requests_per_message) {
-      fill_next(*message.add_requests(), RequestIds::kNone);
-    }
-    return message.SerializeAsString();
-  };
-  const auto check_reply = [this, requests_per_message](const std::string& bytes) -> Status {
-    ARBITER_ASSIGN(const auto reply, parse<v1::AdmitStreamReply>(bytes));
-    if (reply.results_size() != requests_per_message) {
-      return invalid("{} requests got {} results", requests_per_message, reply.results_size());
-    }
-    for (const v1::AdmitResult& result : reply.results()) {
-      if (result.has_refusal()) return invalid("refused: {}", result.refusal().message());
-      ARBITER_TRY(check(result.decision()));
-    }
-    return {};
-  };
-  return {method("AdmitStream"), next_message, check_reply};
+  return admit_stream(
+      requests_per_message, [this](v1::Request& request) { fill_next(request, RequestIds::kNone); },
+      [this](const v1::Decision& decision) { return check(decision); });
 }
 
 void TokenQuota::fill_next(v1::Request& request, RequestIds ids) {
@@ -128,13 +91,7 @@ Status TokenQuota::check(const v1::Decision& decision) {
     return invalid("entry {} was wrongly decided: {}", decision.index(),
                    outcome.ShortDebugString());
   }
-  if (decision.finality() < v1::FINALITY_QUORUM || decision.receipt().empty()) {
-    return invalid("entry {} has no certified receipt", decision.index());
-  }
-  if (decision.index() % kReceiptSampleInterval == 0) {
-    sampled_receipts_.push_back(decision.receipt());
-  }
-  return {};
+  return sample_receipt(decision, sampled_receipts_);
 }
 
 Status TokenQuota::audit(const Server& arbiterd) const {
@@ -147,17 +104,7 @@ Status TokenQuota::audit(const Server& arbiterd) const {
   for (size_t agent = 0; agent < kAgentCount; agent += kAgentSampleInterval) {
     ARBITER_TRY(audit_agent(arbiterd, agent, spent_by_agent_[agent], random));
   }
-  return audit_receipts(arbiterd);
-}
-
-Status TokenQuota::audit_receipts(const Server& arbiterd) const {
-  ARBITER_ASSIGN(ledger::Genesis genesis,
-                 host::read_genesis_file(arbiterd.data() / "genesis.json"));
-  ledger::Verifier verifier(std::move(genesis));
-  for (const std::string& receipt : sampled_receipts_) {
-    ARBITER_TRY(verifier.verify_receipt(receipt));
-  }
-  return {};
+  return verify_receipts(arbiterd, sampled_receipts_);
 }
 
 }  // namespace arbiter::bench

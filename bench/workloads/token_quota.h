@@ -32,7 +32,6 @@ class TokenQuota {
  private:
   void fill_next(v1::Request& request, RequestIds ids);
   Status check(const v1::Decision& decision);
-  Status audit_receipts(const Server& arbiterd) const;
 
   Random random_;
   uint64_t sent_ = 0;

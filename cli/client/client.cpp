@@ -98,10 +98,12 @@ Result<Decision> Client::check(const ledger::Request& request, bool explain) con
   return read_check(reply, explain);
 }
 
-Result<QueryAnswer> Client::query(const std::string& expression, bool prove) const {
+Result<QueryAnswer> Client::query(const std::string& expression, bool prove,
+                                  const std::string& caller) const {
   v1::QueryRequest message;
   message.set_expression(expression);
   message.set_prove(prove);
+  message.set_caller(caller);
   ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::Query, message));
   return read_query(reply, expression);
 }
@@ -169,6 +171,16 @@ Status Client::export_rounds(const std::function<Status(std::string_view)>& visi
 Result<ledger::Genesis> Client::genesis() const {
   ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::GetGenesis, v1::GetGenesisRequest()));
   return read_genesis(reply);
+}
+
+Result<std::vector<ContractStatus>> Client::contracts() const {
+  std::vector<ContractStatus> listed;
+  for (v1::ListContractsRequest message;; message.set_after(listed.back().name)) {
+    ARBITER_ASSIGN(const auto reply, call(*connection_, &Stub::ListContracts, message));
+    for (const v1::Contract& contract : reply.contracts())
+      listed.push_back(read_contract(contract));
+    if (!reply.has_more() || reply.contracts().empty()) return listed;
+  }
 }
 
 Result<std::vector<FoldStatus>> Client::folds() const {

@@ -66,7 +66,9 @@ class Client {
                       const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit,
                       const std::function<bool()>& should_stop) const;
   Result<Decision> check(const ledger::Request& request, bool explain) const;
-  Result<QueryAnswer> query(const std::string& expression, bool prove) const;
+  /// `caller` is whom the rules see, for a question about contracts.
+  Result<QueryAnswer> query(const std::string& expression, bool prove,
+                            const std::string& caller = "") const;
   Result<Record> status() const;
   Result<NetworkFacts> facts() const;
   Result<Membership> arbiters() const;
@@ -79,6 +81,7 @@ class Client {
   /// Each encoded certified batch, from round 1.
   Status export_rounds(const std::function<Status(std::string_view)>& visit) const;
   Result<ledger::Genesis> genesis() const;
+  Result<std::vector<ContractStatus>> contracts() const;
 
   Result<std::vector<FoldStatus>> folds() const;
   Result<ledger::FoldProof> prove_fold(const std::string& name, uint64_t start,

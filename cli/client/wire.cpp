@@ -18,13 +18,30 @@ Result<consensus::Finality> read_finality(v1::Finality level) {
   return static_cast<consensus::Finality>(level);
 }
 
+/// Empty text is an empty list.
+Result<codec::List> read_json_list(const std::string& json, std::string_view part) {
+  if (json.empty()) return codec::List();
+  auto list = codec::parse_json(json);
+  if (!list || list->list() == nullptr) return malformed(part);
+  return std::move(*list->list());
+}
+
+Result<contracts::Report> read_report(const v1::ContractReport& message) {
+  auto result = codec::parse_json(message.result_json());
+  if (!result) return malformed("result");
+  contracts::Report report{*std::move(result), message.error(), message.message(),
+                           message.gas_used()};
+  ARBITER_ASSIGN(report.events, read_json_list(message.events_json(), "list of events"));
+  ARBITER_ASSIGN(report.changes, read_json_list(message.changes_json(), "list of changes"));
+  return report;
+}
+
 Result<Outcome> read_outcome(const v1::Outcome& message) {
   Outcome outcome{message.admitted(), message.rule(), message.reason(), message.detail()};
   if (outcome.admitted != outcome.reason.empty()) return malformed("outcome");
-  if (message.effects_json().empty()) return outcome;
-  auto effects = codec::parse_json(message.effects_json());
-  if (!effects || effects->list() == nullptr) return malformed("list of effects");
-  outcome.effects = std::move(*effects->list());
+  ARBITER_ASSIGN(outcome.effects, read_json_list(message.effects_json(), "list of effects"));
+  if (!message.has_report()) return outcome;
+  ARBITER_ASSIGN(outcome.report, read_report(message.report()));
   return outcome;
 }
 
@@ -199,6 +216,11 @@ Result<ledger::ProofRecord> read_result(const v1::ProofResult& message) {
   proof.settled_index = message.index();
   proof.feeds_rules = message.feeds_rules();
   return proof;
+}
+
+ContractStatus read_contract(const v1::Contract& message) {
+  return {message.name(),       message.owner(),   message.account(), message.code_hash(),
+          message.code_bytes(), message.version(), message.active()};
 }
 
 Record read_status(const v1::Status& message) {

@@ -9,6 +9,7 @@
 namespace arbiter::v1 {
 class Arbiters;
 class CheckReply;
+class Contract;
 class Decision;
 class Entry;
 class Envelope;
@@ -38,6 +39,7 @@ Result<ledger::Genesis> read_genesis(const v1::Genesis& message);
 Result<FoldStatus> read_fold(const v1::Fold& message);
 Result<ledger::FoldProof> read_proof(const v1::FoldProof& message);
 Result<ledger::ProofRecord> read_result(const v1::ProofResult& message);
+ContractStatus read_contract(const v1::Contract& message);
 Record read_status(const v1::Status& message);
 Record read_round(const v1::Round& message);
 

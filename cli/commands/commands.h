@@ -16,6 +16,7 @@ Command verify_command();
 Command rules_command();
 Command lua_command();
 Command fold_command();
+Command contract_command();
 Command init_command();
 Command genesis_command();
 Command keygen_command();
@@ -34,5 +35,8 @@ Command fold_submit_command();
 Command fold_result_command();
 Command fold_results_command();
 Command fold_verify_command();
+
+/// Those of `contract` that make a request.
+std::vector<Command> contract_operation_commands();
 
 }  // namespace arbiter::cli

@@ -38,7 +38,7 @@ Status describe(const ledger::Network& network, bool json) {
                    {"rule_version_hash", network.ruleset->version().hex()},
                    {"quorum", network.arbiters.quorum()}};
   for (const auto* name : {"name", "callers", "mode", "time_ms", "epoch_ms", "dispute_window_ms",
-                           "request_id_ttl_ms", "decay_bps", "state"}) {
+                           "request_id_ttl_ms", "decay_bps", "state", "gas", "contracts"}) {
     record.emplace_back(name, *document.map()->find(name));
   }
   if (json) {

@@ -33,26 +33,36 @@ std::vector<Parameter> with_operation_parameters(std::vector<Parameter> own,
   return with_signing_parameters(std::move(own), options.signing);
 }
 
+std::vector<Parameter> with_asker_parameters(std::vector<Parameter> own,
+                                             OperationOptions& options) {
+  own.insert(own.end(), {{"--caller NAME", "Whom the rules see", &options.caller},
+                         {"--key FILE", "Or that key's caller (default: $ARBITER_KEY)",
+                          &options.signing.key}});
+  return own;
+}
+
+void note_missing_rule(std::string_view reason, std::string_view tool) {
+  if (reason != name_of(kappa::Reason::kNoRuleMatched)) return;
+  print_note(fmt::format(
+      "the network's rules must admit {0} like any request, with a rule such as\n"
+      "  rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" effects: admit }}\n"
+      "and then --caller operator, or that caller's --key",
+      tool));
+}
+
 Result<Decision> send_operation(const Client& client, ledger::Request request,
-                                const OperationOptions& options) {
+                                const OperationOptions& options, AdmitSettings settings) {
   ARBITER_ASSIGN(const ledger::Request named,
                  ledger::parse_request({options.caller.value_or(""), "", options.id.value_or("")}));
   request.caller = named.caller;
   request.id = named.id;
-  AdmitSettings settings;
   ARBITER_ASSIGN(const std::optional<SigningPlan> plan, plan_signing(options.signing));
   if (plan) {
     ARBITER_ASSIGN(const ForkId fork_id, fork_id_to_sign(plan->genesis, client));
     settings.signer = Signer{plan->key, fork_id, plan->lifetime_ms};
   }
   ARBITER_ASSIGN(Decision decision, admit_one(client, request, settings));
-  if (decision.outcome.reason == name_of(kappa::Reason::kNoRuleMatched)) {
-    print_note(fmt::format(
-        "the network's rules must admit {0} like any request, with a rule such as\n"
-        "  rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" effects: admit }}\n"
-        "and then --caller operator, or that caller's --key",
-        request.tool));
-  }
+  note_missing_rule(decision.outcome.reason, request.tool);
   return decision;
 }
 

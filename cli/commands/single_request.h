@@ -29,9 +29,14 @@ struct OperationOptions {
 /// `own`, then those that fill `options`.
 std::vector<Parameter> with_operation_parameters(std::vector<Parameter> own,
                                                  OperationOptions& options);
+/// The same for what is judged but not recorded, and so needs no id or signature.
+std::vector<Parameter> with_asker_parameters(std::vector<Parameter> own, OperationOptions& options);
 
-/// Sends it as that caller. If no rule matches, a note shows one that would.
+/// If that is the reason for a denial, shows a rule that would match.
+void note_missing_rule(std::string_view reason, std::string_view tool);
+
+/// Sends it as that caller, with `note_missing_rule`.
 Result<Decision> send_operation(const Client& client, ledger::Request request,
-                                const OperationOptions& options);
+                                const OperationOptions& options, AdmitSettings settings = {});
 
 }  // namespace arbiter::cli

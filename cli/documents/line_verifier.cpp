@@ -1,8 +1,10 @@
 #include "cli/documents/line_verifier.h"
 
+#include "cli/output/contract_report.h"
 #include "cli/output/json_lines.h"
 #include "engine/codec/json.h"
 #include "engine/codec/text.h"
+#include "engine/contracts/requests.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/ledger/settlement.h"
 
@@ -65,8 +67,10 @@ Status LineVerifier::verify_decision(const codec::Map& line) {
                             repeated != nullptr && *repeated->boolean()};
   const Decision decision{outcome_of(proved.entry.outcome), placement, proved.finality,
                           std::move(bytes)};
-  codec::Map fields = json_line(decision);
-  if (is_act(proved.entry.request)) {
+  const ledger::Request& request = proved.entry.request;
+  codec::Map fields =
+      contracts::operation_kind(request.tool) ? json_line(decision, request) : json_line(decision);
+  if (is_act(request)) {
     for (auto& [name, value] : ledger::settlement_in(proved.entry.outcome))
       fields.set(name, std::move(value));
   }

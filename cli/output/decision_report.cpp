@@ -24,6 +24,7 @@ Status DecisionReport::add(size_t line, const Result<Decision>& answer) {
   if (!answer) return add_refusal(line, answer.error());
   end_run_of_refusals();
   if (answer->outcome.admitted) ++admitted_;
+  if (answer->outcome.has_succeeded()) ++succeeded_;
   if (answer->placement && answer->placement->repeated) ++repeated_;
   if (json_) return print_json(json_line(*answer));
   ++by_verdict_[verdict_of(answer->outcome)];
@@ -46,7 +47,7 @@ Result<ExitStatus> DecisionReport::finish() {
   progress_.erase();
   if (source_.is_file() && !json_) ARBITER_TRY(print_summary());
   if (refused_ > 0) return worst_refusal_;
-  return source_.is_file() || admitted_ > 0 ? ExitStatus::kDone : ExitStatus::kAnswerIsNo;
+  return source_.is_file() || succeeded_ > 0 ? ExitStatus::kDone : ExitStatus::kAnswerIsNo;
 }
 
 Status DecisionReport::add_refusal(size_t line, const Error& refusal) {
@@ -70,9 +71,11 @@ Status DecisionReport::add_refusal(size_t line, const Error& refusal) {
 }
 
 Status DecisionReport::print_summary() const {
-  std::string text =
-      fmt::format("{}{}: {} admitted, {} denied", lists_each_ ? "\n" : "",
-                  counted(answered_, "request"), admitted_, answered_ - admitted_ - refused_);
+  std::string text = fmt::format("{}{}: {} admitted", lists_each_ ? "\n" : "",
+                                 counted(answered_, "request"), admitted_);
+  if (admitted_ > succeeded_)
+    text += fmt::format(" ({} failed in a contract)", admitted_ - succeeded_);
+  text += fmt::format(", {} denied", answered_ - admitted_ - refused_);
   if (refused_ > 0) text += fmt::format(", {} with no decision", refused_);
   if (repeated_ > 0) text += fmt::format(" ({} decided before, by id)", repeated_);
 

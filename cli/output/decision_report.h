@@ -43,6 +43,7 @@ class DecisionReport {
   ProgressBar progress_;
   size_t answered_ = 0;
   size_t admitted_ = 0;
+  size_t succeeded_ = 0;
   size_t repeated_ = 0;
   size_t refused_ = 0;
   std::map<std::string, size_t> by_verdict_;

@@ -8,11 +8,14 @@ using codec::Map;
 using codec::to_hex;
 
 Map outcome_fields(const Outcome& outcome) {
-  return {{"admitted", outcome.admitted},
-          {"rule", outcome.rule},
-          {"reason", outcome.reason},
-          {"detail", outcome.detail},
-          {"effects", outcome.effects}};
+  Map fields{{"admitted", outcome.admitted},
+             {"rule", outcome.rule},
+             {"reason", outcome.reason},
+             {"detail", outcome.detail},
+             {"effects", outcome.effects}};
+  if (!outcome.report) return fields;
+  for (const auto& [name, value] : outcome.report->to_map()) fields.set(name, value);
+  return fields;
 }
 
 List explanation_list(const kappa::Explanation& explanation) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/output/contract_report.h"
 #include "engine/codec/json.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/clock.h"
@@ -69,6 +70,8 @@ std::string verdict_of(const Outcome& outcome) {
   std::string text = outcome.admitted ? "admitted" : "denied";
   if (!outcome.rule.empty()) text += " by " + printable(outcome.rule);
   if (!outcome.reason.empty()) text += " (" + printable(outcome.reason) + ")";
+  if (outcome.report && !outcome.report->error.empty())
+    text += ", and failed with " + printable(outcome.report->error);
   return text;
 }
 
@@ -93,15 +96,17 @@ std::string readable(const Decision& decision, bool with_effects) {
     for (const codec::Value& effect : decision.outcome.effects) {
       text += "\n  effect: " + readable_effect(effect);
     }
+    if (decision.outcome.report) text += "\n" + readable(*decision.outcome.report);
   }
   if (!decision.receipt.empty()) text += "\n  receipt: " + codec::to_base64(decision.receipt);
   return text;
 }
 
 std::string readable(const LedgerEntry& entry) {
-  return fmt::format("{}  {}  round {}  {}  {}", entry.index, host::format_time(entry.time_ms),
+  const std::optional<contracts::Report>& report = entry.outcome.report;
+  return fmt::format("{}  {}  round {}  {}  {}{}", entry.index, host::format_time(entry.time_ms),
                      entry.round_id, readable(codec::Value(ledger::to_map(entry.request))),
-                     verdict_with_detail(entry.outcome));
+                     verdict_with_detail(entry.outcome), report ? "\n" + readable(*report) : "");
 }
 
 std::string readable(const Record& record) {

@@ -17,7 +17,8 @@ std::string verdict_of(const Outcome& outcome);
 
 /// A string is bare, and anything else is JSON.
 std::string readable(const codec::Value& value);
-/// One line, then any explanation and receipt. `with_effects` adds a line for each effect.
+/// One line, then any explanation and receipt. `with_effects` adds each effect, and what a
+/// contract did.
 std::string readable(const Decision& decision, bool with_effects);
 std::string readable(const LedgerEntry& entry);
 /// Leaves out text that is empty.

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/contracts/report.h"
 #include "engine/folds/fold_run.h"
 #include "engine/kappa/decision.h"
 #include "engine/ledger/acts.h"
@@ -22,6 +23,10 @@ struct Outcome {
   std::string reason;
   std::string detail;
   codec::List effects;  ///< Each is `[name, argument...]`.
+  std::optional<contracts::Report> report;
+
+  /// It is admitted, and no contract has trapped.
+  bool has_succeeded() const { return admitted && (!report || report->error.empty()); }
 };
 
 struct Placement {
@@ -80,6 +85,16 @@ struct FoldStatus {
   ledger::FoldRecord fold;
   folds::Tally tally;
   std::string halted;
+};
+
+struct ContractStatus {
+  std::string name;
+  std::string owner;
+  std::string account;
+  std::string code_hash;
+  uint64_t code_bytes = 0;
+  uint64_t version = 0;
+  bool active = false;
 };
 
 /// Named values in the order in which people read them, with hashes in hex.

@@ -135,6 +135,11 @@ Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
   return {};
 }
 
+bool Replica::wants_empty_round(int64_t time_ms) {
+  return waits_.wants_round(chain_.tip().stamp(), time_ms) ||
+         (!drain_deadline_ms_ && alarm_.is_ringing(time_ms));
+}
+
 void Replica::propose(Now now) {
   const Role own = role();
   if (own == Role::kObserving || own == Role::kDiverged || drained_) return;
@@ -146,12 +151,10 @@ void Replica::propose(Now now) {
 
   const std::vector<consensus::Evidence> evidence = certifier_.open_evidence();
   const bool has_load = proposer_.load() != nullptr || queue_.has_waiting() || !evidence.empty();
-  if (!has_load && !waits_.wants_round(chain_.tip().stamp(), now.wall_ms)) return;
+  if (!has_load && !wants_empty_round(now.wall_ms)) return;
   const std::vector<consensus::ClockReading> clocks = table_.witnesses(arbiters(), key_, now);
   lacks_witnesses_ = clocks.empty();
-  if (clocks.empty() ||
-      (!has_load && !waits_.wants_round(chain_.tip().stamp(), clocks.back().time_ms)))
-    return;
+  if (clocks.empty() || (!has_load && !wants_empty_round(clocks.back().time_ms))) return;
 
   if (proposer_.load() == nullptr) {
     Load load;

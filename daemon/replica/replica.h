@@ -9,6 +9,7 @@
 #include "daemon/replica/proposer.h"
 #include "daemon/replica/replica_status.h"
 #include "daemon/replica/round_server.h"
+#include "daemon/replica/trigger_alarm.h"
 #include "storage/guarded.h"
 
 namespace arbiter::daemon {
@@ -76,6 +77,7 @@ class Replica {
   void run_certified(ledger::CertifiedBatch round);
   Status stage(ledger::LogRecord record, ledger::Signatures signatures);
   void propose(Now now);
+  bool wants_empty_round(int64_t time_ms);
   bool commit();
   void tick(Now now);
   const consensus::ArbiterSet& arbiters() const;
@@ -110,6 +112,7 @@ class Replica {
   RoundServer round_server_{chain_.history(), ports_.peers};
   Proposer proposer_{chain_, key_};
   FinalityWaits waits_;
+  TriggerAlarm alarm_{chain_, key_.public_key()};
   Answers answers_{chain_.history(), signer_, queue_, waits_};
   std::optional<LogFollower> follower_;
   std::optional<DivergenceReport> divergence_;

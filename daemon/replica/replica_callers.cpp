@@ -20,6 +20,7 @@ void Replica::prove(std::string expression, Now now, int64_t deadline_ms,
                     Reply<ledger::StateProof> reply) {
   if (failure_) return reply(*failure_);
   const Result<bool> is_current = storage::guarded([&]() -> Result<bool> {
+    if (ledger::is_question(expression)) return true;  // Its answer does not depend on the time.
     const ledger::Genesis& genesis = chain_.network().genesis;
     const int64_t then_ms = chain_.tip().time_ms;
     ARBITER_ASSIGN(const auto then,

@@ -2,37 +2,46 @@
 
 #include <algorithm>
 
+#include "engine/contracts/queries.h"
+#include "engine/contracts/requests.h"
 #include "engine/ledger/admission.h"
+#include "engine/ledger/state_proof.h"
 
 namespace arbiter::daemon {
-namespace {
-
-kappa::Context context_of(const storage::History& history, const storage::History::Reading& reading,
-                          int64_t now_ms) {
-  return history.network().genesis.context_at(std::max(now_ms, reading.head->header().time_ms));
-}
-
-}  // namespace
 
 DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
                bool explain) {
-  const storage::History::Reading reading = history.read();
-  const kappa::Context context = context_of(history, reading, now_ms);
-  const kappa::Ruleset& rules = *history.network().ruleset;
-  state::Overlay scratch(reading.state);
-  DryRun run{.round_id = reading.head->header().round_id};
-  run.outcome = decide_request(rules, request, reading.head->header().ledger_size, context, scratch,
-                               explain ? &run.explanation : nullptr);
+  const storage::History::Pinned state(history);
+  const ledger::Header& head = state.header();
+  DryRun run{.round_id = head.round_id};
+  run.outcome =
+      try_request(history.network(), request, head.ledger_size, std::max(now_ms, head.time_ms),
+                  state, explain ? &run.explanation : nullptr);
   return run;
 }
 
 Result<QueryAnswer> run_query(const storage::History& history, std::string_view expression,
                               int64_t now_ms) {
   const storage::History::Reading reading = history.read();
-  ARBITER_ASSIGN(
-      kappa::QueryResult result,
-      kappa::evaluate_query(expression, context_of(history, reading, now_ms), reading.state));
-  return QueryAnswer{std::move(result), reading.head->header().round_id};
+  const ledger::Header& head = reading.head->header();
+  ARBITER_ASSIGN(kappa::QueryResult result,
+                 answer_query(expression, history.network().genesis, std::max(now_ms, head.time_ms),
+                              reading.state));
+  return QueryAnswer{std::move(result), head.round_id};
+}
+
+Result<std::optional<QueryAnswer>> denial_of_question(const storage::History& history,
+                                                      std::string_view caller,
+                                                      std::string_view question, int64_t now_ms) {
+  ARBITER_ASSIGN(ledger::Request request, ledger::parse_request({caller, contracts::kQueryTool}));
+  ARBITER_ASSIGN(request.event, ledger::parse_question(question));
+  if (contracts::is_about_code(request.event)) return std::optional<QueryAnswer>();
+  const DryRun run = dry_run(history, request, now_ms, false);
+  const kappa::Decision& outcome = run.outcome;
+  if (outcome.admitted()) return std::optional<QueryAnswer>();
+  const std::string detail = fmt::format("the rules do not admit this {}{}{}", request.tool,
+                                         outcome.detail.empty() ? "" : ": ", outcome.detail);
+  return std::optional(QueryAnswer{{{}, outcome.reason, detail}, run.round_id});
 }
 
 }  // namespace arbiter::daemon

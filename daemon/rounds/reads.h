@@ -13,6 +13,7 @@ struct DryRun {
   uint64_t round_id = 0;
 };
 
+/// One that runs a contract may take long, and holds up no round meanwhile.
 DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
                bool explain);
 
@@ -23,5 +24,10 @@ struct QueryAnswer {
 
 Result<QueryAnswer> run_query(const storage::History& history, std::string_view expression,
                               int64_t now_ms);
+
+/// What the rules say against a question about contracts; nothing if it may be answered.
+Result<std::optional<QueryAnswer>> denial_of_question(const storage::History& history,
+                                                      std::string_view caller,
+                                                      std::string_view question, int64_t now_ms);
 
 }  // namespace arbiter::daemon

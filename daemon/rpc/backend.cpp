@@ -2,6 +2,7 @@
 
 #include "daemon/log/log.h"
 #include "daemon/rpc/messages.h"
+#include "host/clock.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -18,6 +19,26 @@ Status Backend::begin_read() {
   }
   ++pending_reads_;
   return {};
+}
+
+void Backend::try_contract(std::function<Result<v1::CheckReply>()> work, int64_t deadline_ms,
+                           Reply<v1::CheckReply> reply) {
+  if (pending_trials_ >= kMaxPendingTrials) {
+    return reply(error(ErrorCode::kExhausted,
+                       "{} dry runs of contracts are waiting, which is the limit; try again later",
+                       kMaxPendingTrials));
+  }
+  if (const Status room = begin_read(); !room) return reply(room.error());
+  ++pending_trials_;
+  trials_.post([this, work = std::move(work), deadline_ms, done = end_read(std::move(reply))] {
+    --pending_trials_;
+    if (stopping_) return done(stopping_error());
+    if (host::steady_time_ms() >= deadline_ms)
+      return done(error(ErrorCode::kTimedOut, "the time ran out behind other dry runs"));
+    Result<v1::CheckReply> result = storage::guarded(work);
+    if (!result) log_if_damage(result.error());
+    done(std::move(result));
+  });
 }
 
 void Backend::log_if_damage(const Error& failure) {

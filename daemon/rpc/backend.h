@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <set>
 
@@ -13,6 +14,7 @@ namespace arbiter::daemon {
 
 inline constexpr size_t kMaxOpenStreams = 1024;
 inline constexpr size_t kMaxPendingReads = 4096;
+inline constexpr size_t kMaxPendingTrials = 256;
 
 /// What an open stream is told.
 class Stream {
@@ -46,6 +48,11 @@ class Backend {
     });
   }
 
+  /// The same for work that runs a contract. It has a thread of its own, so that no other read
+  /// waits behind it, and is dropped if it has not begun by `deadline_ms`, on the steady clock.
+  void try_contract(std::function<Result<v1::CheckReply>()> work, int64_t deadline_ms,
+                    Reply<v1::CheckReply> reply);
+
   /// The same for a question that a reader thread passes on, and any thread answers.
   template <typename T>
   void ask_reader(std::function<void(const Reply<T>&)> ask, Reply<T> reply) {
@@ -68,7 +75,10 @@ class Backend {
   void begin_stopping();
 
   /// From another thread, once no call is left.
-  void join_readers() { readers_.join(); }
+  void join_readers() {
+    readers_.join();
+    trials_.join();
+  }
 
   v1::Arbiter::AsyncService& service;
   EventLoop& events;
@@ -95,8 +105,10 @@ class Backend {
 
   std::set<std::shared_ptr<Stream>> streams_;
   size_t pending_reads_ = 0;
-  bool stopping_ = false;
+  std::atomic<size_t> pending_trials_ = 0;
+  std::atomic<bool> stopping_ = false;
   Worker readers_{2};
+  Worker trials_{1};
 };
 
 grpc::Status to_grpc(const Status& status);
@@ -106,6 +118,7 @@ Error stopping_error();
 void serve_decision_calls(Backend& backend);
 void serve_network_calls(Backend& backend);
 void serve_fold_calls(Backend& backend);
+void serve_contract_calls(Backend& backend);
 void serve_admit_streams(Backend& backend);
 void serve_paged_streams(Backend& backend);
 

@@ -1,5 +1,8 @@
+#include "daemon/rpc/decision_calls.h"
+
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
+#include "engine/contracts/requests.h"
 #include "engine/ledger/acts.h"
 #include "engine/ledger/fold_requests.h"
 #include "engine/ledger/request_ids.h"
@@ -37,24 +40,6 @@ Result<Submission> submission_of(const Call<v1::AdmitRequest>& call) {
   return submission;
 }
 
-void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
-            Reply<v1::Decision> reply) {
-  const auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
-    if (result) return reply(as_message<v1::Decision, Answer>(*std::move(result)));
-    if (result.error().is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
-    reply(result.error());
-  };
-  if (!submission) return answer(RequestFailure::unrecorded(submission.error()));
-  submission->reply = [&events = backend.events,
-                       done = answer](std::vector<AnswerOrFailure> results) mutable {
-    events.post([done = std::move(done), result = std::move(results.front())]() mutable {
-      done(std::move(result));
-    });
-  };
-  if (const Status taken = backend.rounds.submit(*submission); !taken)
-    answer(RequestFailure::unrecorded(taken.error()));
-}
-
 void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
   decide(call.backend, call.context, submission_of(call), std::move(reply));
 }
@@ -77,16 +62,11 @@ void submit_proof(const Call<v1::SubmitProofRequest>& call, Reply<v1::Decision> 
 }
 
 void check(const Call<v1::CheckRequest>& call, Reply<v1::CheckReply> reply) {
-  const auto work = [&call]() -> Result<v1::CheckReply> {
-    ARBITER_ASSIGN(const ledger::Request request, from_message(call.message.request()));
-    if (is_act(request))
-      return invalid("tool: those that start with {} are reserved", ledger::kActPrefix);
-    v1::CheckReply checked;
-    to_message(dry_run(call.backend.history, request, host::wall_time_ms(), call.message.explain()),
-               checked);
-    return checked;
-  };
-  call.backend.read<v1::CheckReply>(work, std::move(reply));
+  const auto make = [&call] { return from_message(call.message.request()); };
+  const bool may_run_code = contracts::operation_kind(call.message.request().tool()).has_value();
+  auto work = dry_run_of(call.backend.history, make, call.message.explain());
+  may_run_code ? call.backend.try_contract(std::move(work), call.deadline_ms(), std::move(reply))
+               : call.backend.read<v1::CheckReply>(std::move(work), std::move(reply));
 }
 
 /// The value comes from the proof itself, so a proof that would not verify is never served.
@@ -94,7 +74,7 @@ Result<v1::QueryReply> proved_reply(const ledger::Genesis& genesis,
                                     const Result<ledger::StateProof>& proof) {
   if (!proof) return proof.error();
   const ledger::Header& header = proof->round.header;
-  auto result = ledger::evaluate_proved(*proof, genesis.context_at(header.time_ms));
+  auto result = ledger::evaluate_proved(*proof, genesis);
   if (!result)
     return error(ErrorCode::kCorrupt, "the state is damaged: {}", result.error().message);
   v1::QueryReply message;
@@ -103,7 +83,7 @@ Result<v1::QueryReply> proved_reply(const ledger::Genesis& genesis,
   return message;
 }
 
-void query(const Call<v1::QueryRequest>& call, Reply<v1::QueryReply> reply) {
+void answer_call(const Call<v1::QueryRequest>& call, Reply<v1::QueryReply> reply) {
   const storage::History& history = call.backend.history;
   if (!call.message.prove()) {
     const auto work = [&] {
@@ -120,6 +100,20 @@ void query(const Call<v1::QueryRequest>& call, Reply<v1::QueryReply> reply) {
       [&history, reply = std::move(reply)](const Result<ledger::StateProof>& proof) {
         reply(proved_reply(history.network().genesis, proof));
       });
+}
+
+void query(const Call<v1::QueryRequest>& call, Reply<v1::QueryReply> reply) {
+  if (!ledger::is_question(call.message.expression())) return answer_call(call, std::move(reply));
+  using Denial = std::optional<QueryAnswer>;
+  const auto judge = [&call] {
+    return denial_of_question(call.backend.history, call.message.caller(),
+                              call.message.expression(), host::wall_time_ms());
+  };
+  call.backend.read<Denial>(judge, [&call, reply = std::move(reply)](const Result<Denial>& denial) {
+    if (!denial) return reply(denial.error());
+    if (*denial) return reply(as_message<v1::QueryReply, QueryAnswer>(**denial));
+    answer_call(call, reply);
+  });
 }
 
 Result<uint64_t> index_asked_for(const storage::History& history,
@@ -173,6 +167,38 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 }
 
 }  // namespace
+
+void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
+            Reply<v1::Decision> reply) {
+  const auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
+    if (result) return reply(as_message<v1::Decision, Answer>(*std::move(result)));
+    if (result.error().is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
+    reply(result.error());
+  };
+  if (!submission) return answer(RequestFailure::unrecorded(submission.error()));
+  submission->reply = [&events = backend.events,
+                       done = answer](std::vector<AnswerOrFailure> results) mutable {
+    events.post([done = std::move(done), result = std::move(results.front())]() mutable {
+      done(std::move(result));
+    });
+  };
+  if (const Status taken = backend.rounds.submit(*submission); !taken)
+    answer(RequestFailure::unrecorded(taken.error()));
+}
+
+std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& history,
+                                                   std::function<Result<ledger::Request>()> make,
+                                                   bool explain) {
+  return [&history, make = std::move(make), explain]() -> Result<v1::CheckReply> {
+    ARBITER_ASSIGN(const ledger::Request request, make());
+    if (is_act(request))
+      return invalid("tool: those that start with {} are reserved", ledger::kActPrefix);
+    ARBITER_TRY(contracts::check_request(request.tool, request.event));
+    v1::CheckReply checked;
+    to_message(dry_run(history, request, host::wall_time_ms(), explain), checked);
+    return checked;
+  };
+}
 
 void serve_decision_calls(Backend& backend) {
   for (int i = 0; i < kWaitingAdmits; ++i) serve(backend, &Service::RequestAdmit, admit);

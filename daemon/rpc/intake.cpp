@@ -2,8 +2,8 @@
 
 #include "daemon/rpc/messages.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/admission.h"
 #include "engine/ledger/execution.h"
-#include "engine/ledger/fold_requests.h"
 #include "host/clock.h"
 
 namespace arbiter::daemon {
@@ -21,7 +21,7 @@ Result<Submission::Item> Intake::item_of(const v1::Request& message) const {
 Result<Submission::Item> Intake::item_of(const ledger::Request& request) const {
   ARBITER_TRY(ledger::check_unsigned(network_.genesis, request));
   if (is_act(request)) ARBITER_TRY(check_act(request, network_.fork_id));
-  ARBITER_TRY(check_fold_request(request));
+  ARBITER_TRY(check_operation(request));
   if (request.tool == ledger::kApprovalTool && !has_shared_log_ &&
       request.event.find("arbiters")->list()->size() > 1) {
     return invalid(
@@ -41,7 +41,7 @@ Result<Submission::Item> Intake::item_of(const v1::Envelope& message) const {
                                    {envelope->fork_id, envelope->caller, envelope->expiry_ms},
                                    envelope->requests, host::wall_time_ms()));
   for (size_t i = 0; i < envelope->requests.size(); ++i) {
-    if (const Status formed = check_fold_request(envelope->requests[i]); !formed)
+    if (const Status formed = check_operation(envelope->requests[i]); !formed)
       return formed.error().at(fmt::format("envelope: request {}", i + 1));
   }
   return Submission::Item{encode_item(sealed), envelope->requests.size()};

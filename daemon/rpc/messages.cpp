@@ -3,9 +3,19 @@
 #include <grpc/status.h>
 
 #include "engine/codec/json.h"
+#include "engine/contracts/report.h"
 
 namespace arbiter::daemon {
 namespace {
+
+void to_message(contracts::Report report, v1::ContractReport& message) {
+  message.set_result_json(codec::to_json(report.result));
+  if (!report.error.empty()) message.set_error(std::move(report.error));
+  if (!report.message.empty()) message.set_message(std::move(report.message));
+  message.set_gas_used(report.gas_used);
+  if (!report.events.empty()) message.set_events_json(codec::to_json(std::move(report.events)));
+  if (!report.changes.empty()) message.set_changes_json(codec::to_json(std::move(report.changes)));
+}
 
 void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
   message.set_admitted(outcome.admitted());
@@ -14,6 +24,8 @@ void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
   if (!outcome.detail.empty()) message.set_detail(outcome.detail);
   if (!outcome.effects.empty())
     message.set_effects_json(codec::to_json(ledger::effects_of(outcome)));
+  if (!outcome.report.empty())
+    to_message(*contracts::Report::decode(outcome.report), *message.mutable_report());
 }
 
 }  // namespace

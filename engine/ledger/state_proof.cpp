@@ -1,16 +1,38 @@
 #include "engine/ledger/state_proof.h"
 
+#include "engine/codec/json.h"
+#include "engine/contracts/queries.h"
+#include "engine/ledger/request.h"
 #include "engine/state/ics23.h"
 #include "engine/state/memory_state.h"
 #include "engine/state/recording_view.h"
 
 namespace arbiter::ledger {
 
-Result<StateProof> prove_query(std::string_view expression, const kappa::Context& context,
+Result<codec::Map> parse_question(std::string_view expression) {
+  ARBITER_INVARIANT(is_question(expression));
+  if (expression.size() > kappa::kMaxQueryBytes)
+    return invalid("a question has at most {} bytes", kappa::kMaxQueryBytes);
+  auto question = codec::parse_json(expression, kMaxEventNesting);
+  if (!question) return question.error().located(expression);
+  return std::move(*question->map());
+}
+
+Result<kappa::QueryResult> answer_query(std::string_view expression, const Genesis& genesis,
+                                        int64_t now_ms, const state::View& state) {
+  if (!is_question(expression))
+    return kappa::evaluate_query(expression, genesis.context_at(now_ms), state);
+  ARBITER_ASSIGN(codec::Map question, parse_question(expression));
+  const contracts::Accounts accounts(genesis.caller_names);
+  ARBITER_ASSIGN(codec::Value value, answer_question(std::move(question), accounts, state));
+  return kappa::QueryResult{.value = std::move(value)};
+}
+
+Result<StateProof> prove_query(std::string_view expression, const Genesis& genesis,
                                const SignedHeader& round, const state::View& state,
                                state::Tree& tree) {
   const state::RecordingView recorder(state);
-  ARBITER_TRY(kappa::evaluate_query(expression, context, recorder));
+  ARBITER_TRY(answer_query(expression, genesis, round.header.time_ms, recorder));
   if (recorder.reads().size() > kMaxProvedKeys) {
     return invalid("the expression reads {} keys, and a proof holds at most {}",
                    recorder.reads().size(), kMaxProvedKeys);
@@ -22,7 +44,7 @@ Result<StateProof> prove_query(std::string_view expression, const kappa::Context
   return proof;
 }
 
-Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const kappa::Context& context) {
+Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const Genesis& genesis) {
   state::Diff proved;
   for (const ProvedKey& read : proof.reads) {
     if (!proved.empty() && proved.rbegin()->first >= read.key) {
@@ -40,7 +62,7 @@ Result<kappa::QueryResult> evaluate_proved(const StateProof& proof, const kappa:
   state.apply(proved);
   const state::RecordingView recorder(state);
   ARBITER_ASSIGN(kappa::QueryResult result,
-                 kappa::evaluate_query(proof.expression, context, recorder));
+                 answer_query(proof.expression, genesis, proof.round.header.time_ms, recorder));
   if (recorder.reads() != proved)
     return invalid("its keys are not those that the expression reads");
   return result;

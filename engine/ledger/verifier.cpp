@@ -108,7 +108,8 @@ Result<VerifiedReceipt> Verifier::verify_receipt(std::string_view bytes) {
   if (entry->round_id != header.round_id || entry->time_ms != header.time_ms) {
     return invalid("the entry is not of round {}", header.round_id);
   }
-  if (is_act(entry->request)) ARBITER_TRY(check_act(entry->request, fork_id_));
+  if (is_act(entry->request) && entry->request.tool != kFiringTool)
+    ARBITER_TRY(check_act(entry->request, fork_id_));
 
   VerifiedReceipt verified{*std::move(entry), header};
   if (later) {
@@ -132,8 +133,7 @@ Result<VerifiedQuery> Verifier::verify_state_proof(std::string_view bytes) {
         "vouch for its state",
         header.round_id);
   }
-  ARBITER_ASSIGN(kappa::QueryResult result,
-                 evaluate_proved(*proof, genesis_.context_at(header.time_ms)));
+  ARBITER_ASSIGN(kappa::QueryResult result, evaluate_proved(*proof, genesis_));
   return VerifiedQuery{proof->expression, std::move(result), header};
 }
 

@@ -115,6 +115,20 @@ TEST_F(Stored, ShowsReadersNothingThatIsOnlyStaged) {
   EXPECT_TRUE(chain.history().signed_header(1)->votes.empty());
 }
 
+TEST_F(Stored, KeepsAPinnedStateWhileRoundsAndCheckpointsGoOn) {
+  const Opened opened = *open({.checkpoint_rounds = 7});
+  const History& history = opened.chain->history();
+  const auto all = [](const state::View& state) { return state.scan("", "\xff", 10'000); };
+  grow(*opened.chain, 10);
+  const std::vector<state::Item> before = all(history.read().state);
+  const History::Pinned pinned(history);
+  grow(*opened.chain, 40);
+  EXPECT_NE(all(history.read().state), before);
+  EXPECT_EQ(all(pinned), before);
+  for (const auto& [key, value] : before) EXPECT_EQ(pinned.get(key), value);
+  EXPECT_EQ(pinned.header().round_id, 10);
+}
+
 TEST_F(Stored, LinksEveryEarlierLedgerToACheckpoint) {
   const Opened opened = *open();
   grow(*opened.chain, 30);

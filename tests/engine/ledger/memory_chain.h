@@ -60,8 +60,8 @@ struct MemoryChain {
   }
 
   ledger::StateProof prove(std::string_view expression) {
-    ledger::StateProof proof = *prove_query(expression, network.genesis.context_at(head().time_ms),
-                                            batches.back().round, state, tree);
+    ledger::StateProof proof =
+        *prove_query(expression, network.genesis, batches.back().round, state, tree);
     proof.handovers = handovers;
     return proof;
   }
