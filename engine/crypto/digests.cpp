@@ -1,5 +1,7 @@
 #include "engine/crypto/digests.h"
 
+// As in sha256.cpp. The two are compiled in one batch, and the first OpenSSL header decides.
+#define OPENSSL_API_COMPAT 10101
 #include <openssl/evp.h>
 #include <sodium.h>
 
