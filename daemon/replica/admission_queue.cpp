@@ -15,11 +15,30 @@ bool Load::add(const Submission::Item& item, const TicketPtr& ticket) {
     return false;
   }
   items += item.bytes;
-  ++item_count;
+  extents.push_back({item.bytes.size(), item.requests});
   requests += item.requests;
   if (shares.empty() || shares.back().ticket != ticket) shares.push_back({ticket});
   shares.back().requests += item.requests;
   return true;
+}
+
+void Load::drop_decided(size_t count) {
+  ARBITER_INVARIANT(decided <= count && count < requests);
+  size_t newly = count - decided;
+  auto share = shares.begin();
+  for (; share->requests <= newly; ++share) newly -= share->requests;
+  share->requests -= newly;
+  shares.erase(shares.begin(), share);
+
+  size_t dropped_bytes = 0;
+  auto extent = extents.begin();
+  for (decided = count; extent->requests <= decided; ++extent) {
+    decided -= extent->requests;
+    requests -= extent->requests;
+    dropped_bytes += extent->size_bytes;
+  }
+  extents.erase(extents.begin(), extent);
+  items.erase(0, dropped_bytes);
 }
 
 Status AdmissionQueue::push(Submission& submission) {

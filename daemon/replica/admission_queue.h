@@ -19,13 +19,22 @@ struct Load {
     size_t requests = 0;
   };
 
+  struct Extent {
+    size_t size_bytes = 0;
+    size_t requests = 0;
+  };
+
   std::string items;
-  size_t item_count = 0;
+  std::vector<Extent> extents;  ///< One for each item.
   size_t requests = 0;
+  /// Of the first item's requests, those that an earlier round has decided. They have no share.
+  size_t decided = 0;
   std::vector<Share> shares;
 
   /// False when the batch has no room for it.
   bool add(const Submission::Item& item, const TicketPtr& ticket);
+  /// Keeps what comes after the first `count` requests, for another round.
+  void drop_decided(size_t count);
 };
 
 /// Counts the requests that have been taken and not yet answered, and holds those that are not yet

@@ -27,10 +27,12 @@ ledger::Entry entry_at(const ledger::Round& round, uint64_t index) {
 }
 
 void Answers::place(const Load& load, storage::Chain::Staged& staged) {
-  ARBITER_INVARIANT(staged.placements.size() == load.requests);
-  auto next = staged.placements.begin();
+  ARBITER_INVARIANT(load.decided <= staged.placements.size() &&
+                    staged.placements.size() <= load.requests);
+  std::span rest = std::span(staged.placements).subspan(load.decided);
   for (const Load::Share& share : load.shares) {
-    const std::span placements(std::exchange(next, next + share.requests), share.requests);
+    const std::span placements = rest.first(std::min(share.requests, rest.size()));
+    rest = rest.subspan(placements.size());
     if (!share.ticket || share.ticket->answered) continue;
     Ticket& ticket = *share.ticket;
     ticket.placed.reserve(ticket.requests);

@@ -131,7 +131,13 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
 
 Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
   ARBITER_ASSIGN(storage::Chain::Staged staged, chain_.stage(std::move(record), signatures));
-  if (const std::optional<Load> load = proposer_.on_round(staged)) answers_.place(*load, staged);
+  std::optional<Load> load = proposer_.on_round(staged);
+  if (!load) return {};
+  answers_.place(*load, staged);
+  if (staged.placements.size() == load->requests) return {};
+  // The round's gas ran out. The rest goes before anything newer, so the order is kept.
+  load->drop_decided(staged.placements.size());
+  proposer_.begin(*std::move(load));
   return {};
 }
 

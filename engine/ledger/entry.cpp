@@ -1,5 +1,7 @@
 #include "engine/ledger/entry.h"
 
+#include "engine/contracts/report.h"
+
 namespace arbiter::ledger {
 namespace {
 
@@ -60,6 +62,7 @@ Result<Entry> decode_entry(std::string_view bytes) {
               read_outcome(in)};
   if (kind == kEntryWithReport) entry.outcome.report = in.encoded();
   ARBITER_TRY(in.finish());
+  if (kind == kEntryWithReport) ARBITER_TRY(contracts::Report::decode(entry.outcome.report));
   return entry;
 }
 

@@ -17,9 +17,6 @@ namespace {
 
 using contracts::Filter;
 
-/// Stands for a request that found its round's gas used up.
-constexpr int64_t kCrowdedOut = INT64_MIN;
-
 std::string sequence_key(const crypto::PublicKey& proposer) {
   return state::network_key("proposer", proposer.view());
 }
@@ -52,8 +49,9 @@ class Executor {
                                               {"parent_fork_id", parent_.fork_id.hex()}});
       fire_triggers();
     }
-    for (BatchItem& item : items)
-      item.seal ? run_sealed(item) : run_unsigned(item.requests.front());
+    for (BatchItem& item : items) {
+      if (!(item.seal ? run_sealed(item) : run_unsigned(item.requests.front()))) break;
+    }
     runtime_.begin_ending({{"round_id", parent_.round_id + 1}});
     fire_triggers();
     runtime_.end();
@@ -104,16 +102,12 @@ class Executor {
     }
   }
 
-  /// A repeat takes no gas, and its caller must learn that it was decided.
-  bool is_crowded_out(const Request& request) const {
-    return !runtime_.has_room() && contracts::operation_kind(request.tool) &&
-           !RequestIds::find(state_, request.caller, request.id, result_.time_ms);
+  bool has_gas_for(const Request& request) const {
+    return runtime_.has_room() || !contracts::operation_kind(request.tool);
   }
 
-  /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index; or
-  /// kCrowdedOut.
+  /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index.
   int64_t decide(Request& request) {
-    if (is_crowded_out(request)) return repeat(kCrowdedOut);
     const uint64_t index = next_index();
     const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
     if (!earlier) {
@@ -126,19 +120,14 @@ class Executor {
   }
 
   int64_t repeat(int64_t decided) {
-    if (decided >= 0) {
-      result_.placements.emplace_back(Placement{static_cast<uint64_t>(decided), true});
-    } else if (decided == kCrowdedOut) {
-      result_.placements.emplace_back(
-          error(ErrorCode::kExhausted,
-                "its round had no gas left; send it again, in a new envelope if it was in one"));
-    } else {
-      result_.placements.emplace_back(id_conflict(-1 - decided));
-    }
+    result_.placements.push_back(decided < 0 ? Result<Placement>(id_conflict(-1 - decided))
+                                             : Placement{static_cast<uint64_t>(decided), true});
     return decided;
   }
 
-  void run_unsigned(Request& request) {
+  // These are false when the round's gas has run out before the item's end.
+  bool run_unsigned(Request& request) {
+    if (!has_gas_for(request)) return false;
     if (const Status allowed = check_unsigned(network_.genesis, request); !allowed) {
       result_.placements.emplace_back(allowed.error());
     } else if (!is_act(request)) {
@@ -150,34 +139,41 @@ class Executor {
     } else {
       result_.placements.emplace_back(outcome.error());
     }
+    return true;
   }
 
-  void run_sealed(BatchItem& item) {
+  bool run_sealed(BatchItem& item) {
     const BatchItem::Seal& seal = *item.seal;
     if (const Status allowed = check_sealed(network_, seal, item.requests, result_.time_ms);
         !allowed) {
       result_.placements.insert(result_.placements.end(), item.requests.size(), allowed.error());
-      return;
+      return true;
     }
     // The record of an envelope is swept when the envelope itself can no longer be used.
     const std::string key = state::timed_key_prefix(seal.expiry_ms, state::kEnvelopeSpace)
                                 .append(seal.body_hash.view());
-    if (const std::optional<std::string> decided = state_.get(key)) {
-      codec::CborReader in(*decided);
-      in.array_of(item.requests.size());
-      for (size_t left = item.requests.size(); left > 0; --left) repeat(in.integer());
-      if (!in.finish()) throw state::DamagedRecord(key);
-      return;
+    std::vector<int64_t> decided;
+    if (const std::optional<std::string> earlier = state_.get(key)) {
+      codec::CborReader in(*earlier);
+      for (size_t left = in.array(); left > 0 && in.ok(); --left)
+        decided.push_back(repeat(in.integer()));
+      if (!in.finish() || decided.size() > item.requests.size()) throw state::DamagedRecord(key);
     }
+    const size_t repeats = decided.size();
     const std::string caller = network_.genesis.caller_of(seal.caller);
-    std::string decided;
-    codec::CborWriter out(decided);
-    out.array(item.requests.size());
-    for (Request& request : item.requests) {
+    for (Request& request : std::span(item.requests).subspan(repeats)) {
+      if (!has_gas_for(request)) break;
       request.caller = caller;
-      out.integer(decide(request));
+      decided.push_back(decide(request));
     }
-    state_.put(key, std::move(decided));
+    if (decided.size() > repeats) {
+      std::string bytes;
+      codec::CborWriter out(bytes);
+      out.array(decided.size());
+      for (const int64_t one : decided) out.integer(one);
+      state_.put(key, std::move(bytes));
+    }
+    return decided.size() == item.requests.size();
   }
 
   const Network& network_;

@@ -21,6 +21,8 @@ struct Placement {
 struct Execution {
   int64_t time_ms = 0;
   /// One for each request. An error is a refusal, which leaves no entry and changes nothing.
+  /// They end early at a request about contracts for which the round has no gas left. The rest are
+  /// undecided, and an envelope that was cut goes on from there when it runs again.
   std::vector<Result<Placement>> placements;
   std::vector<Entry> entries;  ///< With those of the triggers that fired between them.
   state::Diff diff;
