@@ -28,6 +28,9 @@ Command export_command();
 Command audit_command();
 Command replay_command();
 
+// One of `koto`.
+Command koto_run_command();
+
 // Those of `fold`.
 Command fold_run_command();
 Command fold_register_command();

@@ -5,7 +5,6 @@
 #include "engine/state/memory_state.h"
 
 namespace arbiter::contracts {
-namespace {
 
 Result<const ivm::Entrypoint*> entrypoint_to_try(const ivm::Interface* interface,
                                                  std::string_view name) {
@@ -21,8 +20,6 @@ Result<const ivm::Entrypoint*> entrypoint_to_try(const ivm::Interface* interface
     names.append(names.empty() ? "" : ", ").append(diagnostics::printable(one.name));
   return invalid("there is no entrypoint {}; the program has: {}", diagnostics::quote(name), names);
 }
-
-}  // namespace
 
 Result<Report> run_trial(std::string_view code, const Trial& trial) {
   const Environment environment({}, {});

@@ -6,6 +6,7 @@
 
 #include "engine/contracts/gas_limits.h"
 #include "engine/contracts/report.h"
+#include "engine/ivm/format/interface.h"
 
 namespace arbiter::contracts {
 
@@ -23,6 +24,10 @@ struct Trial {
   /// lists those as changes of the type `assumed`.
   bool strict = false;
 };
+
+/// Null for a start at the first instruction, as in a program with no table (`interface` is null).
+Result<const ivm::Entrypoint*> entrypoint_to_try(const ivm::Interface* interface,
+                                                 std::string_view name);
 
 /// Runs `hajimari` first, unless that takes arguments. The report is of the entrypoint alone, or of
 /// `hajimari` if that traps. Fails when the file does not load.
