@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "engine/contracts/gas_limits.h"
 #include "engine/diagnostics/diagnostic.h"
 
 namespace arbiter::contracts {
