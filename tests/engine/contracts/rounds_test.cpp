@@ -96,22 +96,37 @@ TEST(ContractRounds, GasIsExactAndFollowsTheWork) {
   EXPECT_EQ(tried(request, chain.network).error, "E_OUT_OF_GAS");
 }
 
-TEST(ContractRounds, AFullRoundRefusesCallsAndNothingElse) {
+TEST(ContractRounds, ARoundEndsAtTheFirstCallThatItHasNoGasFor) {
   MemoryChain chain(*contract_network(R"({"gas": {"call": 500000, "round": 1200000}})"));
   chain.run(0, {deploy_request("c", kWorker)});
   Request spin = call_request("c", "spin");
   spin.event.set("gas", 900'000);
-  Request early = call_request("c", "add");
-  early.id = "early";
-  Request late = early;
-  late.id = "late";
-  const Execution done = chain.run(0, {early, spin, spin, late, early, {"bob", "search"}});
-  EXPECT_THAT(placed(done), ElementsAre("new 1", "new 2", "new 3", HasSubstr("no gas left"),
-                                        "repeated 1", "new 4"));
-  EXPECT_EQ(done.placements[3].error().code, ErrorCode::kExhausted);
+  const Request add = call_request("c", "add");
+  const Request plain{"bob", "search"};
+  const Execution done = chain.run(0, {add, spin, spin, plain, add, plain});
+  EXPECT_THAT(placed(done), ElementsAre("new 1", "new 2", "new 3", "new 4"));
   EXPECT_EQ(report_of(done.entries[1]).gas_used, 500'000);
   EXPECT_EQ(chain.value(R"(state.get("asked", "alice"))"), 4);
-  EXPECT_EQ(report_of(chain.run(0, {late}).entries.at(0)).result, 2);
+  EXPECT_EQ(report_of(chain.run(0, {add}).entries.at(0)).result, 2);
+}
+
+TEST(ContractRounds, AnEnvelopeThatWasCutGoesOnFromThere) {
+  MemoryChain chain(*contract_network(R"({"gas": {"call": 500000, "round": 900000}})"));
+  chain.run(0, {deploy_request("c", kWorker)});
+  ledger::BatchItem item{
+      {call_request("c", "add"), call_request("c", "spin"), call_request("c", "add")},
+      {{chain.network.fork_id, testing::test_key(9).public_key(), testing::kStartMs + 100}}};
+  for (Request& request : item.requests) request.caller = "";
+  ledger::Header parent = chain.head();
+  const auto run = [&] {
+    const Execution done = execute_items(chain.network, parent, chain.state, 0, {item});
+    chain.state.apply(done.diff);
+    parent.ledger_size += done.entries.size();
+    return placed(done);
+  };
+  EXPECT_THAT(run(), ElementsAre("new 1", "new 2"));
+  EXPECT_THAT(run(), ElementsAre("repeated 1", "repeated 2", "new 3"));
+  EXPECT_THAT(run(), ElementsAre("repeated 1", "repeated 2", "repeated 3"));
 }
 
 TEST(ContractRounds, TriggersThatDoNotFitWaitTheirTurn) {
