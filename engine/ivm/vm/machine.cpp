@@ -8,6 +8,7 @@
 namespace arbiter::ivm {
 namespace {
 
+constexpr size_t kDefaultLanes = 4;
 constexpr size_t kBranchCounters = 1024;
 constexpr size_t kFirstChunkBytes = 1024;
 constexpr size_t kLargestChunkBytes = 1 << 20;
@@ -93,6 +94,7 @@ Trapping<TlvView> Machine::value_at(uint64_t pointer) {
   const auto no_value = [pointer] {
     return trap(TrapCode::kNoritoInvalid, "there is no value at {:#x}", pointer);
   };
+  ARBITER_TRY(charge(kCodecPrice.fixed));
   const auto header = memory.read(pointer, 8);
   if (!header) return no_value();
   const uint64_t size = codec::from_big_endian(*header) >> 8 & 0xffffffff;
@@ -176,7 +178,7 @@ Trapping<std::string_view> HostCall::payload_to_decode(size_t index, TlvType typ
   if (found.type != type) {
     return malformed(index, invalid("expected {}, not {}", name_of(type), name_of(found.type)));
   }
-  ARBITER_TRY(charge((type == TlvType::kJson ? kJsonPrice : kCodecPrice).of(found.payload.size())));
+  ARBITER_TRY(charge(decoding_gas(found)));
   return found.payload;
 }
 

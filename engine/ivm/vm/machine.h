@@ -15,7 +15,6 @@
 namespace arbiter::ivm {
 
 inline constexpr size_t kRegisters = 256;
-inline constexpr size_t kDefaultLanes = 4;
 /// Handles are multiples of 8 from here, where there is no memory.
 inline constexpr uint64_t kFirstHandle = uint64_t{1} << 32;
 /// For the values that a run makes, and the keys that it lists.
@@ -56,7 +55,7 @@ struct Machine {
   Machine(const Program& running, const Invocation& asked, Host& world);
 
   /// Running out takes all that was left.
-  Trapping<> charge(uint64_t amount) {
+  [[gnu::always_inline]] Trapping<> charge(uint64_t amount) {
     if (amount <= gas) [[likely]] {
       gas -= amount;
       return {};

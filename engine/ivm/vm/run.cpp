@@ -12,10 +12,9 @@ using codec::Value;
 
 /// Converting a pointer to or from JSON.
 uint64_t conversion_gas(const Type& type, TlvView value) {
-  if (value.type == TlvType::kJson) return kJsonPrice.of(value.payload.size());
   if (type.kind == Type::Kind::kString) return kTextPrice.of(value.payload.size());
   const bool is_spelled = value.type == TlvType::kAccountId || type.kind == Type::Kind::kNumeric;
-  return kCodecPrice.of(value.payload.size()) + (is_spelled ? kSpellingPrice.fixed : 0);
+  return decoding_gas(value) + (is_spelled ? kSpellingPrice.fixed : 0);
 }
 
 /// Turns arguments into words.

@@ -172,8 +172,7 @@ Trapping<> unwrap_pointer(HostCall& call) {
   }
   if (is_bytes(value.type)) return call.set_value(0, {*wanted, value.payload});
   // A caller may have chosen the bytes, and a second layout of an account would be a second key.
-  const Price price = value.type == TlvType::kJson ? kJsonPrice : kCodecPrice;
-  ARBITER_TRY(call.charge(2 * price.of(value.payload.size())));
+  ARBITER_TRY(call.charge(decoding_gas(value) + kCodecPrice.of(value.payload.size())));
   ARBITER_ASSIGN(const Tlv current, well_formed(in_current_layout(value)));
   return call.set_value(0, current);
 }

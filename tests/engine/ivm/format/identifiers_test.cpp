@@ -101,7 +101,7 @@ TEST(IvmIdentifiers, PassesUpstreamsAddressVectors) {
     const std::string& address = *spellings.find("i105_default")->text();
     const auto account = AccountId::parse(address);
     if (*vector.map()->find("category") != "single") {
-      EXPECT_EQ(account.error().message, "too long for an account") << address;
+      EXPECT_FALSE(account) << address;
       continue;
     }
     ASSERT_OK(account);

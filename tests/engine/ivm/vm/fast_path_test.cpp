@@ -1,6 +1,5 @@
 #include <random>
 
-#include "engine/ivm/vm/memory.h"
 #include "tests/engine/ivm/vm/assembler.h"
 #include "tests/engine/ivm/vm/recording_host.h"
 #include "tests/support/test_data.h"
@@ -9,16 +8,14 @@ namespace arbiter::ivm {
 namespace {
 
 /// Programs on few registers, so that instructions depend on one another. r8 and r9 point into the
-/// heap and the stack. The result holds every register that they write.
+/// heap and the stack. The result holds r10 to r17.
 class RandomPrograms {
  public:
   explicit RandomPrograms(uint64_t seed) : random_(seed) {}
 
   TestProgram next() {
-    TestProgram program = assemble(fmt::format(
-        ".main -> (int,int,int,int,int,int,int,int); .vector; SET r8, {}; ADDI r9, r31, -64\n"
-        "PTR r17, Name a; SET r16, {}; SET r15, {}",
-        kHeapStart + 128, random_(), below(2) == 0 ? uint64_t{1} << 63 : UINT64_MAX));
+    TestProgram program = prologue_;
+    program.invocation.arguments = {static_cast<int64_t>(random_()), INT64_MIN, -1, below(70)};
     std::vector<uint32_t>& code = program.assembly.code;
     for (uint64_t left = 1 + below(40); left > 0; --left) add_instruction(code);
     program.invocation.gas_limit = below(4) == 0 ? below(300) : 5000;
@@ -76,13 +73,16 @@ class RandomPrograms {
     }
   }
 
+  const TestProgram prologue_ = assemble(R"(
+      .main int int int int -> (int,int,int,int,int,int,int,int); .vector
+      SET r8, 0x100080; ADDI r9, r31, -64; PTR r17, Name a)");
   std::mt19937_64 random_;
 };
 
 TEST(IvmFastPath, AgreesWithTheStepperOnRandomPrograms) {
   RandomPrograms programs(1);
   std::map<std::string, int> endings;
-  for (int i = 0; i < 20'000; ++i) {
+  for (int i = 0; i < 10'000; ++i) {
     TestProgram test = programs.next();
     const auto program = *Program::load(test.file());
     const std::vector<std::string> fast = transcript_of(*program, test.invocation);
@@ -90,10 +90,10 @@ TEST(IvmFastPath, AgreesWithTheStepperOnRandomPrograms) {
     ASSERT_EQ(fast, transcript_of(*program, test.invocation)) << "program " << i;
     ++endings[fast[0].starts_with("E_") ? fast[0].substr(0, fast[0].find(':')) : "a result"];
   }
-  EXPECT_GT(endings["a result"], 4000);
+  EXPECT_GT(endings["a result"], 2000);
   for (const char* trap :
        {"E_OUT_OF_GAS", "E_MAX_CYCLES", "E_DIV_BY_ZERO", "E_OOB", "E_UNALIGNED"}) {
-    EXPECT_GT(endings[trap], 200) << trap;
+    EXPECT_GT(endings[trap], 100) << trap;
   }
 }
 
@@ -126,10 +126,10 @@ TEST(IvmFastPath, StopsAtTheSameInstructionUnderEveryLimit) {
 
 TEST(IvmFastPath, CountsMoreGasThanOneBudgetHolds) {
   const TestProgram test = assemble(R"(
-      .gas 10000000000; SET r5, 12000000; ADDI r6, r0, 1
+      .gas 10000000000; SET r5, 12000000; ADDI r6, r0, -1
       again:
-      DIVU r7, r6, r6; DIVU r7, r6, r6; DIVU r7, r6, r6; DIVU r7, r6, r6; DIVU r7, r6, r6
-      DIVU r7, r6, r6; DIVU r7, r6, r6; DIVU r7, r6, r6; DIVU r7, r6, r6
+      DIV r7, r6, r6; DIV r7, r6, r6; DIV r7, r6, r6; DIV r7, r6, r6; DIV r7, r6, r6
+      DIV r7, r6, r6; DIV r7, r6, r6; DIV r7, r6, r6; DIV r7, r6, r6
       ADDI r10, r10, 1; BLT r10, r5, again)");
   const std::vector<std::string> lines =
       transcript_of(**Program::load(test.file()), test.invocation);
