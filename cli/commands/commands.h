@@ -16,6 +16,7 @@ Command verify_command();
 Command rules_command();
 Command lua_command();
 Command fold_command();
+Command koto_command();
 Command contract_command();
 Command init_command();
 Command genesis_command();
@@ -28,7 +29,9 @@ Command export_command();
 Command audit_command();
 Command replay_command();
 
-// One of `koto`.
+// Those of `koto`.
+Command koto_compile_command();
+Command koto_lint_command();
 Command koto_run_command();
 
 // Those of `fold`.

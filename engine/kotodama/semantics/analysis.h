@@ -28,8 +28,8 @@ struct Symbol {
 
 struct ExpressionFacts {
   const Type* type = nullptr;
-  const Type* converted = nullptr;  ///< Set where an int becomes a Numeric, or the reverse.
-  std::optional<int64_t> number;    ///< The value of a constant int or bool.
+  const Type* converted = nullptr;    ///< Set where an int becomes a Numeric, or the reverse.
+  std::optional<int64_t> number;      ///< The value of a constant int or bool.
   const ivm::Tlv* literal = nullptr;  ///< The value of any other constant.
   Symbol symbol;                      ///< What a name or a call refers to.
   const Builtin* builtin = nullptr;

@@ -63,8 +63,9 @@ bool Checker::check_arity(const Expression& node, size_t least, size_t most) {
   const size_t given = node.operands.size();
   if (given >= least && given <= most) return true;
   const size_t receiver = node.kind == Expression::Kind::kMethod && least > 0 ? 1 : 0;
-  const std::string count = least == most ? std::to_string(least - receiver)
-                                          : fmt::format("{} to {}", least - receiver, most - receiver);
+  const std::string count = least == most
+                                ? std::to_string(least - receiver)
+                                : fmt::format("{} to {}", least - receiver, most - receiver);
   fail(Code::kArityMismatch, node.span,
        fmt::format("`{}` takes {} argument{}, but is given {}", node.text, count,
                    count == "1" ? "" : "s", given - receiver));
@@ -95,7 +96,8 @@ const Type* Checker::check_constructor(const Expression& node, ivm::TlvType poin
   const Expression& argument = *node.operands[0];
   const Type* type = check(argument);
   if (type->is(kError)) return type;
-  const bool is_text = type->is(kString) || (pointer == ivm::TlvType::kDataSpaceId && type->is(kInt));
+  const bool is_text =
+      type->is(kString) || (pointer == ivm::TlvType::kDataSpaceId && type->is(kInt));
   if (!is_text && !type->is_blob() && type != result) {
     return mismatch(argument.span, type, "a string literal or bytes", true);
   }
@@ -122,7 +124,8 @@ const ivm::Tlv* Checker::construct(const Expression& argument, ivm::TlvType poin
   const bool is_raw = known.type->is_blob();
   const auto [entry, is_new] = constructed_.try_emplace({text, pointer, is_raw});
   if (!is_new) return entry->second;
-  auto value = is_raw ? ivm::Tlv{pointer, text->payload} : ivm::tlv_from_text(pointer, text->payload);
+  auto value =
+      is_raw ? ivm::Tlv{pointer, text->payload} : ivm::tlv_from_text(pointer, text->payload);
   if (value) return entry->second = analysis_.intern(*std::move(value));
   fail(Code::kBadLiteral, argument.span,
        fmt::format("not a valid {}: {}", ivm::name_of(pointer), value.error().message));
@@ -220,10 +223,10 @@ void Checker::check_transfer_batch(const Expression& node) {
       types_.compose(kTuple, {account, account, types_.named("AssetDefinitionId"), types_.numeric});
   for (const Expression* transfer : node.operands) {
     const Type* type = check(*transfer, entry);
-    const bool fits = type->is_product() && type->members.size() == 4 &&
-                      std::equal(entry->members.begin(), entry->members.end() - 1,
-                                 type->members.begin()) &&
-                      (type->members[3]->is(kInt) || type->members[3]->is(kNumeric));
+    const bool fits =
+        type->is_product() && type->members.size() == 4 &&
+        std::equal(entry->members.begin(), entry->members.end() - 1, type->members.begin()) &&
+        (type->members[3]->is(kInt) || type->members[3]->is(kNumeric));
     if (!fits) mismatch(transfer->span, type, "(from, to, asset, amount)", true);
     if (transfer->kind == Expression::Kind::kTuple) {
       touch_ledger(node, transfer->operands);

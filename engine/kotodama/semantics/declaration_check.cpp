@@ -215,10 +215,10 @@ void Checker::declare_state(const StateSyntax& syntax) {
   State state{declare_global(values_, syntax, {Symbol::Kind::kState, index}), resolve(*syntax.type),
               declared_bound(syntax.type->max_len)};
   const Type* type = state.type;
-  const bool is_valid = type->is(kMap) ? (type->members[0]->is(kInt) ||
-                                          type->members[0]->is(kPointer)) &&
-                                             is_storable(type->members[1])
-                                       : std::ranges::all_of(type->leaves(), is_storable);
+  const bool is_valid = type->is(kMap)
+                            ? (type->members[0]->is(kInt) || type->members[0]->is(kPointer)) &&
+                                  is_storable(type->members[1])
+                            : std::ranges::all_of(type->leaves(), is_storable);
   if (!is_valid) {
     fail(Code::kStateType, syntax.type->span, fmt::format("state cannot hold {}", type->text()),
          type->is(kMap) ? "keys are ints or pointers; values are ints, bools, amounts or pointers"
@@ -299,9 +299,10 @@ void Checker::check_trigger(const TriggerSyntax& syntax) {
   }
   if (syntax.callee_namespace.empty()) {
     const auto found = callables_.find({syntax.callee.text, contract_});
-    const Function* callee = found != callables_.end() && found->second.kind == Symbol::Kind::kFunction
-                                 ? &analysis_.functions[found->second.index]
-                                 : nullptr;
+    const Function* callee =
+        found != callables_.end() && found->second.kind == Symbol::Kind::kFunction
+            ? &analysis_.functions[found->second.index]
+            : nullptr;
     if (callee == nullptr || callee->entry != ivm::Entrypoint::Kind::kPublic) {
       fail(Code::kBadTrigger, syntax.callee.span,
            fmt::format("`{}` is not a `kotoage fn` of this contract", syntax.callee.text));

@@ -170,8 +170,7 @@ const Type* Checker::check_name(const Expression& node, bool may_be_state_map) {
   if (symbol.kind == Symbol::Kind::kNone) {
     const bool is_callable = find_global(callables_, node.name.text).kind != Symbol::Kind::kNone ||
                              find_builtin(node.name.text) != nullptr;
-    return fail(Code::kUnresolvedName, node.span,
-                fmt::format("unknown name `{}`", node.name.text),
+    return fail(Code::kUnresolvedName, node.span, fmt::format("unknown name `{}`", node.name.text),
                 is_callable            ? "to call it, add parentheses"
                 : function_ == nullptr ? "only the constants above can be used here"
                                        : "");
@@ -256,7 +255,8 @@ const Type* Checker::check_operator(Operator op, const Type* left, Span left_spa
   }
   if (is_equality) {
     if (!left->is_scalar()) {
-      return fail(Code::kTypeMismatch, left_span, fmt::format("{} cannot be compared", left->text()),
+      return fail(Code::kTypeMismatch, left_span,
+                  fmt::format("{} cannot be compared", left->text()),
                   "compare the fields one by one");
     }
     if (left->is(kPointer) && is_number(other)) return mismatch(left_span, left, "a number", false);
@@ -265,8 +265,9 @@ const Type* Checker::check_operator(Operator op, const Type* left, Span left_spa
   }
   const bool is_bitwise = op >= Operator::kBitAnd && op <= Operator::kBitOr;
   if (is_bitwise && left->is(kInt) && right.kind == Expression::Kind::kChain && other->is(kBool)) {
-    return fail(Code::kTypeMismatch, right.span, "expected int, found bool",
-                fmt::format("comparisons bind tighter than `{}`: add parentheses", spelling_of(op)));
+    return fail(
+        Code::kTypeMismatch, right.span, "expected int, found bool",
+        fmt::format("comparisons bind tighter than `{}`: add parentheses", spelling_of(op)));
   }
   const Type* wanted =
       op >= Operator::kAnd || (is_bitwise && left->is(kBool)) ? types_.boolean : types_.integer;

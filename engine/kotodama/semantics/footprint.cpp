@@ -10,6 +10,9 @@ namespace {
 constexpr std::string_view kEverything = "*";
 /// A longer list becomes `*`, so that spreading lists along calls takes linear time.
 constexpr size_t kMostKeys = 64;
+/// Once this much has been copied along calls, whatever else would be copied becomes `*`.
+constexpr size_t kMostSpreadBytes = size_t{64} << 20;
+constexpr size_t kBytesPerKey = 64;
 
 /// Empty for a type that names nothing in the ledger.
 std::string_view family_of(const Type* type) {
@@ -46,6 +49,21 @@ bool merge_keys(std::set<std::string>& keys, const std::set<std::string>& more) 
   }
   keys = {everything};
   return true;
+}
+
+size_t size_bytes_of(const Footprint& footprint) {
+  size_t total = 0;
+  for (const auto* keys : {&footprint.reads, &footprint.writes}) {
+    for (const std::string& key : *keys) total += kBytesPerKey + key.size();
+  }
+  return total;
+}
+
+Footprint blurred(const Footprint& exact) {
+  Footprint result{.is_privileged = exact.is_privileged, .asks_authority = exact.asks_authority};
+  if (!exact.reads.empty()) result.reads.emplace(kEverything);
+  if (!exact.writes.empty()) result.writes.emplace(kEverything);
+  return result;
 }
 
 bool merge_footprint(Footprint& into, const Footprint& from) {
@@ -115,12 +133,14 @@ void Checker::spread_footprints() {
     if (functions[index].entry) reached.push_back(index);
   }
   std::vector<bool> is_waiting(functions.size(), true);
-  for (; !changed.empty(); changed.pop_front()) {
+  for (size_t spread_bytes = 0; !changed.empty(); changed.pop_front()) {
     const uint32_t callee = changed.front();
     is_waiting[callee] = false;
+    const Footprint& exact = functions[callee].footprint;
+    spread_bytes += size_bytes_of(exact) * callers[callee].size();
+    const Footprint spread = spread_bytes > kMostSpreadBytes ? blurred(exact) : exact;
     for (const uint32_t caller : callers[callee]) {
-      if (caller == callee) continue;
-      const bool grew = merge_footprint(functions[caller].footprint, functions[callee].footprint);
+      const bool grew = merge_footprint(functions[caller].footprint, spread);
       if (grew && !is_waiting[caller]) changed.push_back(caller);
       if (grew) is_waiting[caller] = true;
     }

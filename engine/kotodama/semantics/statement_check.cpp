@@ -191,7 +191,8 @@ void Checker::check_binding(const Statement& statement) {
   const Expression& value = *statement.values[0];
   facts(statement).variable = static_cast<uint32_t>(analysis_.variables.size());
   if (statement.kind == Statement::Kind::kLet) {
-    const auto bound = declared_bound(statement.type == nullptr ? nullptr : statement.type->max_len);
+    const auto bound =
+        declared_bound(statement.type == nullptr ? nullptr : statement.type->max_len);
     analysis_.variables[declare_variable(statement.names[0], type)].max_len = bound;
     return;
   }
@@ -221,8 +222,8 @@ void Checker::check_assignment(const Statement& statement) {
     const Symbol symbol = facts(target).symbol;
     if (symbol.kind == Symbol::Kind::kVariable) note_assignment(symbol.index);
     if (symbol.kind == Symbol::Kind::kConstant) {
-      type = fail(Code::kImmutable, target.span,
-                  fmt::format("`{}` is a constant", target.name.text));
+      type =
+          fail(Code::kImmutable, target.span, fmt::format("`{}` is a constant", target.name.text));
     }
     if (statement.compound) touch_state(target, nullptr, false);
     touch_state(target, nullptr, true);

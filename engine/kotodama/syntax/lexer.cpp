@@ -122,9 +122,8 @@ class Lexer {
     for (++offset_; (peek() & 0xc0) == 0x80;) ++offset_;
     return refuse(Code::kSyntax, begin_,
                   "unexpected character " + diagnostics::quote(finish(kSymbol).text),
-                  source_[begin_] == '\''
-                      ? "strings take double quotes"
-                      : "names are made of ASCII letters, digits and _");
+                  source_[begin_] == '\'' ? "strings take double quotes"
+                                          : "names are made of ASCII letters, digits and _");
   }
 
   Token scan_word() {

@@ -232,10 +232,11 @@ const Statement* Parser::for_clause(Code code, std::string_view role) {
       at("{") || (at(Token::Kind::kKeyword) && !at("let") && !at("true") && !at("false"));
   const Statement* clause = is_compound ? nullptr : at("let") ? binding() : simple_statement();
   if (clause == nullptr || clause->kind == Statement::Kind::kUnpack || at(",")) {
-    refuse(code, span_from(first),
-           fmt::format("the {} of a `for` must be one `let name = value`, assignment or call", role),
-           code == Code::kComplexStep ? "move the rest to the end of the loop's body"
-                                      : "move the rest before the loop");
+    refuse(
+        code, span_from(first),
+        fmt::format("the {} of a `for` must be one `let name = value`, assignment or call", role),
+        code == Code::kComplexStep ? "move the rest to the end of the loop's body"
+                                   : "move the rest before the loop");
   }
   return clause;
 }
