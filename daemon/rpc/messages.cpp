@@ -8,7 +8,7 @@
 namespace arbiter::daemon {
 namespace {
 
-void to_message(contracts::Report report, v1::ContractReport& message) {
+void write_report(contracts::Report report, v1::ContractReport& message) {
   message.set_result_json(codec::to_json(report.result));
   if (!report.error.empty()) message.set_error(std::move(report.error));
   if (!report.message.empty()) message.set_message(std::move(report.message));
@@ -17,7 +17,7 @@ void to_message(contracts::Report report, v1::ContractReport& message) {
   if (!report.changes.empty()) message.set_changes_json(codec::to_json(std::move(report.changes)));
 }
 
-void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
+void write_outcome(const kappa::Decision& outcome, v1::Outcome& message) {
   message.set_admitted(outcome.admitted());
   if (!outcome.rule.empty()) message.set_rule(outcome.rule);
   if (!outcome.admitted()) message.set_reason(std::string(name_of(outcome.reason)));
@@ -25,7 +25,7 @@ void to_message(const kappa::Decision& outcome, v1::Outcome& message) {
   if (!outcome.effects.empty())
     message.set_effects_json(codec::to_json(ledger::effects_of(outcome)));
   if (!outcome.report.empty())
-    to_message(*contracts::Report::decode(outcome.report), *message.mutable_report());
+    write_report(*contracts::Report::decode(outcome.report), *message.mutable_report());
 }
 
 }  // namespace
@@ -68,7 +68,7 @@ int status_code_of(const Error& failure) {
 }
 
 void to_message(Answer answer, v1::Decision& message) {
-  to_message(answer.outcome, *message.mutable_outcome());
+  write_outcome(answer.outcome, *message.mutable_outcome());
   message.set_round_id(answer.round_id);
   message.set_index(answer.index);
   message.set_finality(static_cast<v1::Finality>(answer.finality));
@@ -114,7 +114,7 @@ void to_message(const ReplicaStatus& status, v1::Status& message) {
 }
 
 void to_message(const DryRun& run, v1::CheckReply& message) {
-  to_message(run.outcome, *message.mutable_outcome());
+  write_outcome(run.outcome, *message.mutable_outcome());
   message.set_round_id(run.round_id);
   for (const kappa::RuleTrace& trace : run.explanation) {
     v1::RuleTrace& tried = *message.add_explanation();
@@ -182,7 +182,7 @@ void to_message(const ledger::Entry& entry, const std::string& canonical, v1::En
   request.set_id(entry.request.id);
   if (!entry.request.event.empty()) request.set_event_json(codec::to_json(entry.request.event));
   if (entry.request.rule_version) request.set_rule_version(raw(*entry.request.rule_version));
-  to_message(entry.outcome, *message.mutable_outcome());
+  write_outcome(entry.outcome, *message.mutable_outcome());
   message.set_canonical(canonical);
 }
 
