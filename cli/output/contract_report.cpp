@@ -7,14 +7,13 @@
 namespace arbiter::cli {
 namespace {
 
-/// The member, or null.
-codec::Value member_of(const codec::Value& object, std::string_view name) {
+codec::Value field_or_null(const codec::Value& object, std::string_view name) {
   const codec::Value* member = object.map() != nullptr ? object.map()->find(name) : nullptr;
   return member != nullptr ? *member : codec::Value();
 }
 
 std::string readable_change(const codec::Value& change) {
-  std::string text = readable(member_of(change, "type"));
+  std::string text = readable(field_or_null(change, "type"));
   if (change.map() == nullptr) return text;
   for (const auto& [name, value] : *change.map()) {
     if (name != "type") text += " " + diagnostics::printable(name) + "=" + readable(value);
@@ -63,7 +62,7 @@ std::string readable_contract(const codec::Map& answer, const ivm::Interface& in
   Record record;
   for (const auto* name :
        {"name", "version", "active", "owner", "account", "code_hash", "code_bytes"}) {
-    record.emplace_back(name, member_of(fields, name));
+    record.emplace_back(name, field_or_null(fields, name));
   }
   codec::List entrypoints;
   codec::List variables;
@@ -73,12 +72,13 @@ std::string readable_contract(const codec::Map& answer, const ivm::Interface& in
   for (const ivm::StateVariable& variable : interface.state)
     variables.emplace_back(variable.name + ": " + variable.type.text());
   for (const ivm::Trigger& trigger : interface.triggers) {
-    const codec::Value standing = member_of(member_of(fields, "triggers"), trigger.name);
-    triggers.emplace_back(fmt::format(
-        "{} calls {}: {}", trigger.name, trigger.entrypoint,
-        standing.is_null() ? "removed"
-                           : fmt::format("{}, fired {}", readable(member_of(standing, "status")),
-                                         readable(member_of(standing, "fired")))));
+    const codec::Value standing = field_or_null(field_or_null(fields, "triggers"), trigger.name);
+    triggers.emplace_back(
+        fmt::format("{} calls {}: {}", trigger.name, trigger.entrypoint,
+                    standing.is_null()
+                        ? "removed"
+                        : fmt::format("{}, fired {}", readable(field_or_null(standing, "status")),
+                                      readable(field_or_null(standing, "fired")))));
   }
   record.emplace_back("entrypoints", std::move(entrypoints));
   record.emplace_back("state", std::move(variables));
