@@ -12,7 +12,7 @@ codec::Value field_or_null(const codec::Value& object, std::string_view name) {
   return member != nullptr ? *member : codec::Value();
 }
 
-std::string readable_change(const codec::Value& change) {
+std::string describe_change(const codec::Value& change) {
   std::string text = readable(field_or_null(change, "type"));
   if (change.map() == nullptr) return text;
   for (const auto& [name, value] : *change.map()) {
@@ -38,7 +38,7 @@ std::string readable(const contracts::Report& report) {
   std::string text;
   for (const codec::Value& event : report.events) text += "  event: " + readable(event) + "\n";
   for (const codec::Value& change : report.changes)
-    text += "  change: " + readable_change(change) + "\n";
+    text += "  change: " + describe_change(change) + "\n";
   if (!report.error.empty()) {
     text += fmt::format("  error: {}: {}\n", printable(report.error), printable(report.message));
   } else if (!report.result.is_null()) {
