@@ -225,7 +225,7 @@ def test_the_life_of_a_contract(daemon):
 @pytest.mark.parametrize("is_signed", [False, True])
 def test_a_stream_keeps_its_order_over_rounds_that_run_out_of_gas(arbiter, daemon, is_signed):
     work = {"tool": "contract.call",
-            "event": {"contract": "kit", "entrypoint": "work", "args": [30_000]}}
+            "event": {"contract": "kit", "entrypoint": "work", "args": [100_000]}}
     stream = ("admit", "--file", save_lines("calls.jsonl", [work, {"tool": "plain"}] * 40))
     if is_signed:
         arbiter("keygen", "--out", "dave.key")
