@@ -50,7 +50,7 @@ rule Pay {
   effects: admit
 }
 
-rule Bank { guard: caller == "bank" effects: admit }
+rule Bank { guard: tool like "contract.*" and caller == "bank" effects: admit }
 )";
 }
 

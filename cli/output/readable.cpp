@@ -36,6 +36,13 @@ std::string readable_trace(const kappa::RuleTrace& trace) {
   return text;
 }
 
+/// A contract's code would fill screens, and its hash is there.
+std::string readable_request(const LedgerEntry& entry) {
+  ledger::Request request = entry.request;
+  if (entry.outcome.report) request.event.erase("code");
+  return readable(codec::Value(ledger::to_map(request)));
+}
+
 /// A list has a line for each item, and an object in it one for each member.
 std::string readable_field(const codec::Map::Field& field, size_t indent) {
   const codec::Value& value = field.second;
@@ -105,8 +112,8 @@ std::string readable(const Decision& decision, bool with_effects) {
 std::string readable(const LedgerEntry& entry) {
   const std::optional<contracts::Report>& report = entry.outcome.report;
   return fmt::format("{}  {}  round {}  {}  {}{}", entry.index, host::format_time(entry.time_ms),
-                     entry.round_id, readable(codec::Value(ledger::to_map(entry.request))),
-                     verdict_with_detail(entry.outcome), report ? "\n" + readable(*report) : "");
+                     entry.round_id, readable_request(entry), verdict_with_detail(entry.outcome),
+                     report ? "\n" + readable(*report) : "");
 }
 
 std::string readable(const Record& record) {
