@@ -151,8 +151,12 @@ Trapping<> Job::call_by_name(Operation& operation) {
   }
   ARBITER_ASSIGN(const ivm::Entrypoint* entry,
                  callable_entrypoint(*contract.program, operation.entrypoint));
+  // Upstream's programs declare no triggers, so this is the only way to give them an event.
+  std::optional<codec::Map> event;
+  if (entry == nullptr && operation.arguments.size() == 1 && operation.arguments[0].map())
+    event = *operation.arguments[0].map();
   return run({contract.name, *contract.program, entry, std::move(operation.arguments),
-              operation.read_only});
+              operation.read_only, event ? &*event : nullptr});
 }
 
 Trapping<> Job::set_grant(const Operation& operation) {

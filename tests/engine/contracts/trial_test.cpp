@@ -42,7 +42,7 @@ TEST(Trial, UpstreamsSamplesMakeTheirChanges) {
   const std::vector<std::pair<std::string, std::string>> samples = {
       {"ivm/docs/examples/07_set_detail_authority", "account.detail "},
       {"ivm/docs/examples/11_detail_and_transfer", "account.detail asset.transfer "},
-      {"ivm/docs/examples/12_nft_flow", "nft.mint nft.transfer "},
+      {"ivm/docs/examples/12_nft_flow", "nft.mint nft.transfer nft.metadata nft.burn "},
       {"ivm/docs/examples/13_register_and_mint", "asset.register asset.mint "},
       {"kotodama_lang/src/samples/asset_ops", "asset.mint asset.transfer asset.burn "},
       {"kotodama_lang/src/samples/domain_ops",
