@@ -61,15 +61,17 @@ Trapping<std::shared_ptr<const ivm::Program>> Job::load_offered(const Operation&
 
 Trapping<> Job::activate(Operation& operation, ContractRecord record, const ivm::Program& program) {
   const bool is_new = operation.kind == Operation::Kind::kDeploy;
-  record.activator = world_->actors().authority;
+  const Actors& actors = world_->actors();
+  // Or its triggers could take later what the limit keeps from it now.
+  record.activator = actors.spend ? actors.self : actors.authority;
   for (const ivm::Trigger& trigger : triggers_of(program)) {
-    if (trigger.authority && trigger.authority != world_->actors().self)
+    if (trigger.authority && trigger.authority != actors.self)
       ARBITER_TRY(world_->require_grant(*trigger.authority, record.activator, Right::kTrigger));
   }
   place(operation.contract, record, std::move(operation.code), program, scene_.agenda, store_);
   ARBITER_TRY(world_->note(is_new ? kDeployTool : kUpgradeTool,
                            {{"contract", operation.contract},
-                            {"account", world_->actors().self.text()},
+                            {"account", actors.self.text()},
                             {"code_hash", program.container().code_hash.hex()},
                             {"version", record.version}}));
 

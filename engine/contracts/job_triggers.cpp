@@ -49,10 +49,10 @@ Trapping<> Job::execute_trigger(Operation& operation, const AccountId& caller) {
   const std::string name = diagnostics::quote(operation.entrypoint);
   if (trigger == nullptr) return trap(TrapCode::kNotFound, "no trigger is executed as {}", name);
   world_.emplace(store_, actors_for(contract.name, contract.record, *trigger));
-  // A contract's account makes no requests, so its triggers are for its activator to hand out.
+  // A contract's account makes no requests, so its triggers are for its deployer to hand out.
   const Actors& actors = world_->actors();
   const AccountId& grantor =
-      actors.authority == actors.self ? contract.record.activator : actors.authority;
+      actors.authority == actors.self ? contract.record.owner : actors.authority;
   ARBITER_TRY(world_->require_grant(grantor, caller, Right::kExecute, contract.name));
 
   const auto record =
