@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "engine/ivm/format/hex_text.h"
 #include "engine/ivm/format/identifiers.h"
 
 namespace arbiter::ivm {
@@ -136,11 +137,8 @@ std::optional<std::string> base58_bytes(std::string_view text) {
 Result<AccountId> AccountId::parse(std::string_view text) {
   if (text.size() > kMaxAddressBytes) return invalid("too long for an account");
   if (text.starts_with("ed0120")) {
-    std::string hex(text.substr(6));
-    for (char& digit : hex) {
-      if (digit >= 'A' && digit <= 'F') digit = static_cast<char>(digit - 'A' + 'a');
-    }
-    if (const auto read = crypto::PublicKey::from_hex(hex)) return AccountId{*read};
+    const std::string bytes = from_any_case_hex(text.substr(6)).value_or("");
+    if (const auto read = crypto::PublicKey::from_bytes(bytes)) return AccountId{*read};
     return invalid("an account has 64 hex digits after `ed0120`");
   }
   const std::vector<size_t> prefixes = prefix_sizes(text);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/codec/json.h"
+#include "engine/diagnostics/diagnostic.h"
 #include "engine/ivm/format/norito.h"
 #include "engine/ivm/format/numeric.h"
 
@@ -98,7 +99,7 @@ std::string disassemble(const Container& container) {
       header.vector ? ", vector" : "", header.htm ? ", htm" : "", container.code_hash.hex());
   for (const Literal& literal : container.literals) {
     text += fmt::format("{:#8x}  {} {}\n", literal.address, name_of(literal.type),
-                        literal_text(container.value_of(literal)));
+                        diagnostics::printable(literal_text(container.value_of(literal))));
   }
   std::map<size_t, std::string> labels;
   if (container.interface) {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <charconv>
 
-#include "engine/codec/json.h"
 #include "engine/codec/text.h"
 #include "engine/crypto/blake3.h"
+#include "engine/ivm/format/hex_text.h"
 #include "engine/ivm/format/norito.h"
 
 namespace arbiter::ivm {
@@ -43,6 +43,14 @@ bool has_wide_space(std::string_view text) {
       "\u2028",   "\u2029", "\u202f", "\u205f", "\u3000"};
   return std::any_of(kSpaces.begin(), kSpaces.end(),
                      [text](std::string_view space) { return text.find(space) != text.npos; });
+}
+
+/// U+0080 to U+009F, which terminals obey.
+bool has_wide_control(std::string_view text) {
+  const auto is_control = [](char first, char second) {
+    return first == '\xc2' && static_cast<uint8_t>(second) < 0xa0;
+  };
+  return std::adjacent_find(text.begin(), text.end(), is_control) != text.end();
 }
 
 std::string name_body(const Name& name) {
@@ -134,39 +142,6 @@ Result<DataSpaceId> dataspace_in(std::string_view body) {
   return DataSpaceId{norito::from_little_endian(body)};
 }
 
-std::optional<std::string> from_any_case_hex(std::string_view text) {
-  std::string lower(text);
-  for (char& digit : lower) {
-    if (digit >= 'A' && digit <= 'F') digit = static_cast<char>(digit - 'A' + 'a');
-  }
-  return codec::from_hex(lower);
-}
-
-/// Calls `typed` with an empty value of the type's struct, or `raw` when it has none.
-template <typename Typed, typename Raw>
-auto with_struct_of(TlvType type, Typed typed, Raw raw) {
-  switch (type) {
-    case TlvType::kAccountId:
-      return typed(AccountId());
-    case TlvType::kAssetDefinitionId:
-      return typed(AssetDefinitionId());
-    case TlvType::kName:
-      return typed(Name());
-    case TlvType::kJson:
-      return typed(Json());
-    case TlvType::kNftId:
-      return typed(NftId());
-    case TlvType::kAssetId:
-      return typed(AssetId());
-    case TlvType::kDomainId:
-      return typed(DomainId());
-    case TlvType::kDataSpaceId:
-      return typed(DataSpaceId());
-    default:
-      return raw();
-  }
-}
-
 }  // namespace
 
 Result<std::string_view> body_of(TlvView value) {
@@ -194,6 +169,7 @@ Result<Name> Name::parse(std::string_view text) {
   if (is_ascii) return Name{std::string(text)};
   if (codec::find_invalid_utf8(text)) return invalid("a name is UTF-8");
   if (has_wide_space(text)) return invalid("a name has no white space");
+  if (has_wide_control(text)) return invalid("a name has no control characters");
   Name name{codec::to_nfc(text)};
   if (name.value.size() > kMaxNameBytes) return invalid("a name has 1 to {} bytes", kMaxNameBytes);
   return name;
@@ -337,65 +313,6 @@ std::string DataSpaceId::text() const {
 
 std::string DataSpaceId::encode() const {
   return tlv_from_body(kType, field(norito::little_endian(number))).payload;
-}
-
-Result<Json> Json::parse(std::string_view text) {
-  if (text.size() > kMaxJsonBytes) return invalid("JSON has at most {} bytes", kMaxJsonBytes);
-  auto parsed = codec::parse_json(text, kMaxJsonNesting);
-  if (!parsed) return parsed.error().located(text).at("JSON");
-  return Json{*std::move(parsed)};
-}
-
-Result<Json> Json::decode(std::string_view payload) {
-  ARBITER_ASSIGN(const std::string_view body, body_of({kType, payload}));
-  const Body content = only_field(only_field(body).value_or(""));
-  if (!content) return malformed_body(kType);
-  return parse(*content);
-}
-
-std::string Json::text() const {
-  return codec::to_json(value);
-}
-
-std::string Json::encode() const {
-  return tlv_from_body(kType, field(field(text()))).payload;
-}
-
-Result<Tlv> tlv_from_text(TlvType type, std::string_view text) {
-  return with_struct_of(
-      type,
-      [text]<typename T>(const T&) -> Result<Tlv> {
-        ARBITER_ASSIGN(const T parsed, T::parse(text));
-        return to_tlv(parsed);
-      },
-      [type, text]() -> Result<Tlv> {
-        if (!text.starts_with("0x")) return Tlv{type, std::string(text)};
-        auto bytes = from_any_case_hex(text.substr(2));
-        if (!bytes) return invalid("expected pairs of hex digits after `0x`");
-        return Tlv{type, *std::move(bytes)};
-      });
-}
-
-Result<std::string> tlv_to_text(TlvView value) {
-  return with_struct_of(
-      value.type,
-      [value]<typename T>(const T&) -> Result<std::string> {
-        ARBITER_ASSIGN(const T decoded, T::decode(value.payload));
-        return decoded.text();
-      },
-      [value]() -> Result<std::string> { return "0x" + codec::to_hex(value.payload); });
-}
-
-Result<Tlv> in_current_layout(TlvView value) {
-  return with_struct_of(
-      value.type,
-      [value]<typename T>(const T&) -> Result<Tlv> {
-        ARBITER_ASSIGN(const T decoded, T::decode(value.payload));
-        return to_tlv(decoded);
-      },
-      [value]() -> Result<Tlv> {
-        return Tlv{value.type, std::string(value.payload)};
-      });
 }
 
 }  // namespace arbiter::ivm

@@ -113,8 +113,6 @@ Trapping<> step(Machine& machine);
 void run_fast(Machine& machine);
 
 Trapping<> run_syscall(Machine& machine, Syscall number);
-/// The STATE, MAP and ITER calls.
-Trapping<> run_state_call(Machine& machine, Syscall number);
 
 /// Any bytes as NFC text: themselves if they are UTF-8, and else in hex.
 std::string readable_text(std::string_view bytes);

@@ -4,7 +4,7 @@
 #include <charconv>
 
 #include "engine/ivm/format/norito.h"
-#include "engine/ivm/vm/machine.h"
+#include "engine/ivm/vm/calls.h"
 
 namespace arbiter::ivm {
 namespace {

@@ -46,7 +46,8 @@ TEST(IvmIdentifiers, NamesAreNormalisedAndChecked) {
   EXPECT_EQ(respelled(Name::kType, "e\u0301"), "\u00e9");
   EXPECT_TRUE(Name::parse(std::string(kMaxNameBytes, 'a')));
   EXPECT_FALSE(Name::parse(std::string(kMaxNameBytes + 1, 'a')));
-  for (const char* text : {"", "a b", "a\n", "a@b", "a#b", "a$b", "a\u3000b", "\xff"}) {
+  for (const char* text :
+       {"", "a b", "a\n", "a@b", "a#b", "a$b", "a\u3000b", "a\xc2\x9b", "\xff"}) {
     EXPECT_FALSE(Name::parse(text)) << text;
   }
   EXPECT_EQ(respelled(NftId::kType, "dragon$demo"), "dragon$demo");
