@@ -44,9 +44,9 @@ std::vector<Parameter> with_asker_parameters(std::vector<Parameter> own,
 void note_missing_rule(std::string_view reason, std::string_view tool) {
   if (reason != name_of(kappa::Reason::kNoRuleMatched)) return;
   print_note(fmt::format(
-      "the network's rules must admit {0} like any request, with a rule such as\n"
-      "  rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" effects: admit }}\n"
-      "and then --caller operator, or that caller's --key",
+      "a rule must admit {0} like any request, as this one would with --caller operator (or that "
+      "caller's --key): rule Operator {{ guard: tool == \"{0}\" and caller == \"operator\" "
+      "effects: admit }}",
       tool));
 }
 

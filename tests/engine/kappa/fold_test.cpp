@@ -48,7 +48,7 @@ TEST(StateFold, CanBeNegativeForTheChecksToo) {
   const std::string rules = R"(
     rule A { guard: tool == "t" and state.fold("f", "n") < 0 effects: admit }
     rule B { guard: tool == "t" and state.fold("f", "m") > 5 effects: deny "no" })";
-  EXPECT_THAT(complaints(rules), HasSubstr(R"(state.fold("f", "n") = -1)"));
+  EXPECT_THAT(complaints(rules), HasSubstr(R"(state.fold("f", "n") is -1)"));
 }
 
 TEST(StateFold, WarnsWhereAnyoneCanTakeTheName) {
@@ -61,6 +61,7 @@ TEST(StateFold, WarnsWhereAnyoneCanTakeTheName) {
   EXPECT_THAT(with_reader(one_rule(R"(tool != "use" and event.name == "f")")),
               HasSubstr("lets anyone"));
   EXPECT_EQ(complaints(open), "");
+  EXPECT_THAT(complaints(one_rule(R"(event.fold_root == "8a37")")), HasSubstr("with `sha256:`"));
   EXPECT_EQ(with_reader(one_rule(R"(tool == "fold.register" and caller == "ops")")), "");
   EXPECT_EQ(with_reader(one_rule(R"(tool != "use" and event.type == "RATING")")), "");
   EXPECT_EQ(with_reader(open + R"(forbid Pin {
