@@ -16,6 +16,8 @@ Command verify_command();
 Command rules_command();
 Command lua_command();
 Command fold_command();
+Command koto_command();
+Command contract_command();
 Command init_command();
 Command genesis_command();
 Command keygen_command();
@@ -27,6 +29,11 @@ Command export_command();
 Command audit_command();
 Command replay_command();
 
+// Those of `koto`.
+Command koto_compile_command();
+Command koto_lint_command();
+Command koto_run_command();
+
 // Those of `fold`.
 Command fold_run_command();
 Command fold_register_command();
@@ -34,5 +41,8 @@ Command fold_submit_command();
 Command fold_result_command();
 Command fold_results_command();
 Command fold_verify_command();
+
+/// Those of `contract` that make a request.
+std::vector<Command> contract_operation_commands();
 
 }  // namespace arbiter::cli

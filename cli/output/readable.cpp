@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/output/contract_report.h"
 #include "engine/codec/json.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/clock.h"
@@ -33,6 +34,13 @@ std::string readable_trace(const kappa::RuleTrace& trace) {
     text += fmt::format("\n      {} = {}", printable(traced.expression), printable(traced.value));
   }
   return text;
+}
+
+/// A contract's code would fill screens, and its hash is there.
+std::string readable_request(const LedgerEntry& entry) {
+  ledger::Request request = entry.request;
+  if (entry.outcome.report) request.event.erase("code");
+  return readable(codec::Value(ledger::to_map(request)));
 }
 
 /// A list has a line for each item, and an object in it one for each member.
@@ -69,6 +77,8 @@ std::string verdict_of(const Outcome& outcome) {
   std::string text = outcome.admitted ? "admitted" : "denied";
   if (!outcome.rule.empty()) text += " by " + printable(outcome.rule);
   if (!outcome.reason.empty()) text += " (" + printable(outcome.reason) + ")";
+  if (outcome.report && !outcome.report->error.empty())
+    text += ", and failed with " + printable(outcome.report->error);
   return text;
 }
 
@@ -93,15 +103,17 @@ std::string readable(const Decision& decision, bool with_effects) {
     for (const codec::Value& effect : decision.outcome.effects) {
       text += "\n  effect: " + readable_effect(effect);
     }
+    if (decision.outcome.report) text += "\n" + readable(*decision.outcome.report);
   }
   if (!decision.receipt.empty()) text += "\n  receipt: " + codec::to_base64(decision.receipt);
   return text;
 }
 
 std::string readable(const LedgerEntry& entry) {
-  return fmt::format("{}  {}  round {}  {}  {}", entry.index, host::format_time(entry.time_ms),
-                     entry.round_id, readable(codec::Value(ledger::to_map(entry.request))),
-                     verdict_with_detail(entry.outcome));
+  const std::optional<contracts::Report>& report = entry.outcome.report;
+  return fmt::format("{}  {}  round {}  {}  {}{}", entry.index, host::format_time(entry.time_ms),
+                     entry.round_id, readable_request(entry), verdict_with_detail(entry.outcome),
+                     report ? "\n" + readable(*report) : "");
 }
 
 std::string readable(const Record& record) {

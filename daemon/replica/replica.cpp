@@ -131,8 +131,19 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
 
 Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
   ARBITER_ASSIGN(storage::Chain::Staged staged, chain_.stage(std::move(record), signatures));
-  if (const std::optional<Load> load = proposer_.on_round(staged)) answers_.place(*load, staged);
+  std::optional<Load> load = proposer_.on_round(staged);
+  if (!load) return {};
+  answers_.place(*load, staged);
+  if (staged.placements.size() == load->requests) return {};
+  // The round's gas ran out. The rest goes before anything newer, so the order is kept.
+  load->drop_decided(staged.placements.size());
+  proposer_.begin(*std::move(load));
   return {};
+}
+
+bool Replica::wants_empty_round(int64_t time_ms) {
+  return waits_.wants_round(chain_.tip().stamp(), time_ms) ||
+         (!drain_deadline_ms_ && alarm_.is_ringing(time_ms));
 }
 
 void Replica::propose(Now now) {
@@ -146,12 +157,10 @@ void Replica::propose(Now now) {
 
   const std::vector<consensus::Evidence> evidence = certifier_.open_evidence();
   const bool has_load = proposer_.load() != nullptr || queue_.has_waiting() || !evidence.empty();
-  if (!has_load && !waits_.wants_round(chain_.tip().stamp(), now.wall_ms)) return;
+  if (!has_load && !wants_empty_round(now.wall_ms)) return;
   const std::vector<consensus::ClockReading> clocks = table_.witnesses(arbiters(), key_, now);
   lacks_witnesses_ = clocks.empty();
-  if (clocks.empty() ||
-      (!has_load && !waits_.wants_round(chain_.tip().stamp(), clocks.back().time_ms)))
-    return;
+  if (clocks.empty() || (!has_load && !wants_empty_round(clocks.back().time_ms))) return;
 
   if (proposer_.load() == nullptr) {
     Load load;

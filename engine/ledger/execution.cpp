@@ -2,16 +2,20 @@
 
 #include <algorithm>
 
+#include "engine/contracts/runtime.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/ledger/acts.h"
 #include "engine/ledger/admission.h"
 #include "engine/ledger/request_ids.h"
+#include "engine/ledger/settlement.h"
 #include "engine/ledger/stale_pages.h"
 #include "engine/ledger/sweep.h"
 #include "engine/state/key_spaces.h"
 
 namespace arbiter::ledger {
 namespace {
+
+using contracts::Filter;
 
 std::string sequence_key(const crypto::PublicKey& proposer) {
   return state::network_key("proposer", proposer.view());
@@ -30,7 +34,8 @@ class Executor {
         result_{.time_ms = std::clamp(time_ms, parent.time_ms, kMaxTimeMs)},
         context_(network.genesis.context_at(result_.time_ms)),
         state_(state),
-        ids_(state_, result_.time_ms, network.genesis.request_id_ttl_ms) {}
+        ids_(state_, result_.time_ms, network.genesis.request_id_ttl_ms),
+        runtime_(*network.environment, state_, result_.time_ms) {}
 
   state::Overlay& state() { return state_; }
 
@@ -39,8 +44,17 @@ class Executor {
     for (const BatchItem& item : items) requests += item.requests.size();
     result_.placements.reserve(requests);
     result_.entries.reserve(requests);
-    for (BatchItem& item : items)
-      item.seal ? run_sealed(item) : run_unsigned(item.requests.front());
+    if (parent_.fork_id != network_.fork_id) {
+      runtime_.raise(Filter::kPipelineMerge, {{"fork_id", network_.fork_id.hex()},
+                                              {"parent_fork_id", parent_.fork_id.hex()}});
+      fire_triggers();
+    }
+    for (BatchItem& item : items) {
+      if (!(item.seal ? run_sealed(item) : run_unsigned(item.requests.front()))) break;
+    }
+    runtime_.begin_ending({{"round_id", parent_.round_id + 1}});
+    fire_triggers();
+    runtime_.end();
 
     ids_.schedule_expiry(parent_.round_id + 1);
     sweep_timed_keys(state_, parent_.time_ms, result_.time_ms);
@@ -56,11 +70,40 @@ class Executor {
  private:
   uint64_t next_index() const { return parent_.ledger_size + result_.entries.size(); }
 
+  void append(Request&& request, kappa::Decision&& outcome) {
+    result_.entries.push_back({next_index(), parent_.round_id + 1, result_.time_ms,
+                               std::move(request), std::move(outcome)});
+  }
+
   void record(Request& request, kappa::Decision outcome) {
-    const uint64_t index = next_index();
-    result_.placements.emplace_back(Placement{index});
-    result_.entries.push_back(
-        {index, parent_.round_id + 1, result_.time_ms, std::move(request), std::move(outcome)});
+    result_.placements.emplace_back(Placement{next_index()});
+    append(std::move(request), std::move(outcome));
+    raise_pipeline_events(result_.entries.back());
+    fire_triggers();
+  }
+
+  void raise_pipeline_events(const Entry& entry) {
+    if (runtime_.listens(Filter::kPipelineTransaction)) {
+      runtime_.raise(Filter::kPipelineTransaction, {{"index", entry.index},
+                                                    {"caller", entry.request.caller},
+                                                    {"tool", entry.request.tool},
+                                                    {"admitted", entry.outcome.admitted()}});
+    }
+    if (!runtime_.listens(Filter::kPipelineWitness) || !is_act(entry.request)) return;
+    codec::Map event{{"index", entry.index}};
+    for (auto& [name, value] : settlement_in(entry.outcome)) event.set(name, std::move(value));
+    if (event.size() > 1) runtime_.raise(Filter::kPipelineWitness, std::move(event));
+  }
+
+  void fire_triggers() {
+    while (std::optional<contracts::Firing> firing = runtime_.fire_next(next_index())) {
+      append({.tool = std::string(kFiringTool), .event = std::move(firing->description)},
+             {.report = firing->report.encode()});
+    }
+  }
+
+  bool has_gas_for(const Request& request) const {
+    return runtime_.has_room() || !contracts::operation_kind(request.tool);
   }
 
   /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index.
@@ -68,7 +111,8 @@ class Executor {
     const uint64_t index = next_index();
     const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
     if (!earlier) {
-      record(request, decide_request(*network_.ruleset, request, index, context_, state_));
+      record(request,
+             decide_request(*network_.ruleset, request, index, context_, state_, runtime_));
       return static_cast<int64_t>(index);
     }
     const auto first = static_cast<int64_t>(earlier->index);
@@ -81,7 +125,9 @@ class Executor {
     return decided;
   }
 
-  void run_unsigned(Request& request) {
+  // These are false when the round's gas has run out before the item's end.
+  bool run_unsigned(Request& request) {
+    if (!has_gas_for(request)) return false;
     if (const Status allowed = check_unsigned(network_.genesis, request); !allowed) {
       result_.placements.emplace_back(allowed.error());
     } else if (!is_act(request)) {
@@ -93,34 +139,41 @@ class Executor {
     } else {
       result_.placements.emplace_back(outcome.error());
     }
+    return true;
   }
 
-  void run_sealed(BatchItem& item) {
+  bool run_sealed(BatchItem& item) {
     const BatchItem::Seal& seal = *item.seal;
     if (const Status allowed = check_sealed(network_, seal, item.requests, result_.time_ms);
         !allowed) {
       result_.placements.insert(result_.placements.end(), item.requests.size(), allowed.error());
-      return;
+      return true;
     }
     // The record of an envelope is swept when the envelope itself can no longer be used.
     const std::string key = state::timed_key_prefix(seal.expiry_ms, state::kEnvelopeSpace)
                                 .append(seal.body_hash.view());
-    if (const std::optional<std::string> decided = state_.get(key)) {
-      codec::CborReader in(*decided);
-      in.array_of(item.requests.size());
-      for (size_t left = item.requests.size(); left > 0; --left) repeat(in.integer());
-      if (!in.finish()) throw state::DamagedRecord(key);
-      return;
+    std::vector<int64_t> decided;
+    if (const std::optional<std::string> earlier = state_.get(key)) {
+      codec::CborReader in(*earlier);
+      for (size_t left = in.array(); left > 0 && in.ok(); --left)
+        decided.push_back(repeat(in.integer()));
+      if (!in.finish() || decided.size() > item.requests.size()) throw state::DamagedRecord(key);
     }
+    const size_t repeats = decided.size();
     const std::string caller = network_.genesis.caller_of(seal.caller);
-    std::string decided;
-    codec::CborWriter out(decided);
-    out.array(item.requests.size());
-    for (Request& request : item.requests) {
+    for (Request& request : std::span(item.requests).subspan(repeats)) {
+      if (!has_gas_for(request)) break;
       request.caller = caller;
-      out.integer(decide(request));
+      decided.push_back(decide(request));
     }
-    state_.put(key, std::move(decided));
+    if (decided.size() > repeats) {
+      std::string bytes;
+      codec::CborWriter out(bytes);
+      out.array(decided.size());
+      for (const int64_t one : decided) out.integer(one);
+      state_.put(key, std::move(bytes));
+    }
+    return decided.size() == item.requests.size();
   }
 
   const Network& network_;
@@ -129,6 +182,7 @@ class Executor {
   const kappa::Context context_;
   state::Overlay state_;
   RequestIds ids_;
+  contracts::Runtime runtime_;
   bool has_acts_ = false;
 };
 
@@ -154,6 +208,10 @@ Result<Execution> execute(const Network& network, const Header& parent, const st
 Execution execute_items(const Network& network, const Header& parent, const state::View& state,
                         int64_t time_ms, std::vector<BatchItem> items) {
   return Executor(network, parent, state, time_ms).run(std::move(items));
+}
+
+std::optional<int64_t> trigger_due_ms(const state::View& state) {
+  return contracts::Agenda(state, 0).wake_time_ms();
 }
 
 uint64_t last_sequence(const state::View& state, const crypto::PublicKey& proposer) {

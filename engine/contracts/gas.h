@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+
+/// What the ledger charges on top of the VM. Changing a price changes outcomes.
+namespace arbiter::contracts {
+
+/// For any request or firing, before it does anything.
+inline constexpr uint64_t kBaseGas = 2000;
+/// Paid on every run, since a cache must not change what a call costs.
+inline constexpr uint64_t kGasPerCodeByte = 2;
+inline constexpr uint64_t kReadGas = 250;
+inline constexpr uint64_t kGasPerReadByte = 1;
+inline constexpr uint64_t kWriteGas = 500;
+inline constexpr uint64_t kGasPerWrittenByte = 4;
+/// For each byte by which the state or the ledger grows.
+inline constexpr uint64_t kGasPerKeptByte = 25;
+
+}  // namespace arbiter::contracts
