@@ -14,6 +14,8 @@ Result<Report> measure_memory();
 Result<Report> measure_network();
 Result<Report> measure_lua();
 Result<Report> measure_lua_growth();
+Result<Report> measure_kotodama();
+Result<Report> measure_compile();
 Result<Report> measure_contracts();
 
 struct Benchmark {
@@ -31,6 +33,10 @@ inline constexpr std::array kBenchmarks = {
               measure_lua},
     Benchmark{"growth", "deeper calls and longer folds, against shallow and short",
               measure_lua_growth},
+    Benchmark{"kotodama", "three programs on the IVM with gas on, against stock Lua",
+              measure_kotodama},
+    Benchmark{"compile", "a line of Kotodama among 10,000, against one among 1,000",
+              measure_compile},
     Benchmark{"contracts", "streamed calls that transfer an asset, against plain admissions",
               measure_contracts},
 };

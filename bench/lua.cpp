@@ -1,12 +1,7 @@
-#include <algorithm>
-#include <charconv>
-#include <cmath>
-
 #include "bench/benchmarks.h"
-#include "bench/harness/child_process.h"
+#include "bench/harness/runs.h"
 #include "bench/harness/scratch_folder.h"
 #include "bench/harness/servers.h"
-#include "bench/harness/trials.h"
 #include "host/files.h"
 
 namespace arbiter::bench {
@@ -20,37 +15,6 @@ constexpr std::array<std::string_view, 8> kPrograms = {"ackermann", "fib",  "led
 constexpr Target kMeanSpeed{Target::Kind::kRatioAtLeast, 1.0};
 constexpr Target kLeastSpeed{Target::Kind::kRatioAtLeast, 0.7};
 constexpr Target kMostMemory{Target::Kind::kRatioAtMost, 1.5};
-
-/// An interpreter on one file, as a whole process.
-class Runs {
- public:
-  Runs(std::vector<std::string> interpreter, const fs::path& file, const fs::path& folder)
-      : command_(std::move(interpreter)), folder_(folder) {
-    // A child of this process would inherit its peak; one of `time` starts small.
-    command_.insert(command_.begin(), {"time", "--format=%M", "--output", folder / "peak"});
-    command_.push_back(file);
-  }
-
-  Result<Timing> run() {
-    const Clock::time_point start = Clock::now();
-    ARBITER_ASSIGN(ChildProcess child, ChildProcess::start(command_, folder_ / "output"));
-    ARBITER_ASSIGN(output, child.finish());
-    const Timing timing{.seconds = seconds_since(start)};
-    ARBITER_ASSIGN(const std::string peak, host::read_file(folder_ / "peak", 100));
-    int64_t kib = 0;
-    std::from_chars(peak.data(), peak.data() + peak.size(), kib);
-    peak_mb = std::max(peak_mb, static_cast<double>(kib) * 1024 / 1e6);
-    return timing;
-  }
-
-  Trials trials{[this] { return run(); }};
-  std::string output;
-  double peak_mb = 0;
-
- private:
-  std::vector<std::string> command_;
-  fs::path folder_;
-};
 
 struct Measured {
   Figure speed;
@@ -71,15 +35,6 @@ Result<Measured> measure_file(const fs::path& file, const fs::path& folder) {
   return Measured{{name + ", runs", "/s", rate, 1 / stock.trials.seconds(), kLeastSpeed},
                   {name + ", against luajit -joff", "/s", rate, 1 / luajit.trials.seconds()},
                   {name, "MB", ours.peak_mb, stock.peak_mb}};
-}
-
-Figure geometric_mean(const std::vector<Figure>& figures, std::string name) {
-  Figure mean{std::move(name), "/s", 1, 1};
-  for (const Figure& figure : figures) {
-    mean.value *= std::pow(figure.value, 1.0 / static_cast<double>(figures.size()));
-    mean.peer *= std::pow(figure.peer, 1.0 / static_cast<double>(figures.size()));
-  }
-  return mean;
 }
 
 }  // namespace

@@ -43,17 +43,19 @@ class Checker {
   /// Gives a name that no other contract of the file has.
   std::string declare_global(Globals& globals, const Declaration& declaration, Symbol symbol);
   Symbol find_global(const Globals& globals, std::string_view name) const;
+  void declare_state(const StateSyntax& syntax);
+  void add_paths(State& state, const Type* type, const std::string& path, Span span);
+  void declare_signature(Function& function);
+  void check_trigger(const TriggerSyntax& syntax);
+  std::vector<uint32_t> callees_first();
+
+  // type_check.cpp
   const Type* resolve(const TypeSyntax& syntax);
   const Type* resolve_map(const TypeSyntax& syntax);
   const Type* resolve_struct(uint32_t index, Span use);
   const Type* within_limits(const Type* type, Span span);
   bool count_declared_parts(const Type* type, Span span);
   std::optional<int64_t> declared_bound(const Expression* bound);
-  void declare_state(const StateSyntax& syntax);
-  void add_paths(State& state, const Type* type, const std::string& path, Span span);
-  void declare_signature(Function& function);
-  void check_trigger(const TriggerSyntax& syntax);
-  std::vector<uint32_t> callees_first();
 
   // statement_check.cpp. Those that give a bool say whether control can go on after them.
   void check_function(uint32_t index);
@@ -72,10 +74,12 @@ class Checker {
   void check_binding(const Statement& statement);
   void check_assignment(const Statement& statement);
   bool check_if(const Statement& statement);
+  void check_return(const Statement& statement);
+
+  // loop_check.cpp
   bool check_loop(const Statement& loop);
   void check_for_in(const Statement& loop);
   const Type* check_iteration(const Statement& loop);
-  void check_return(const Statement& statement);
   void check_jump(const Statement& statement);
   /// Reports a change that could add a key to, or take one from, a map that is being iterated.
   void guard_iteration(const Expression& map, const Expression* updated_key, Span span);

@@ -178,6 +178,12 @@ void Checker::lint_declarations() {
                    fmt::format("anyone can call `{}`, which mints, registers or grants", name.text),
                    "add `permission(Role)`, or check `authority()`");
     }
+    if (!function.entry && !function.syntax->permission.empty()) {
+      report_.warn(
+          Code::kIdlePermission, name.span,
+          fmt::format("`{}` is no entrypoint, so its permission is never checked", name.text),
+          "put it on the entrypoints that reach it, or assert `has_role` here");
+    }
     for (size_t i = 0; i < function.parameters.size(); ++i) {
       const Variable& parameter = analysis_.variables[function.first_variable + i];
       if (parameter.is_read || parameter.name.text.starts_with('_')) continue;

@@ -12,8 +12,9 @@ constexpr CodeEntry kCodes[] = {
      "The text does not follow the grammar. The compiler stops at the first such place, so mend "
      "it and compile again."},
     {"E_LIMIT",
-     "The program passes a limit of the compiler or of the IVM: 4 MiB of source, 128 levels of "
-     "nesting, types 16 deep with 256 parts, 256 words of parameters, 64 triggers, or 1 MiB of "
+     "The program passes a limit of the compiler or of the IVM: 4 MiB of source, 500,000 tokens, "
+     "128 levels of nesting, types 16 deep with 256 parts, 256 words of parameters, 64 triggers, "
+     "or 1 MiB of "
      "code and literals. The message says which. Split the expression, type or contract."},
     {"E_UNRESOLVED_NAME",
      "No variable, constant, state, function, type or field has this name here. A variable is "
@@ -76,8 +77,8 @@ constexpr CodeEntry kCodes[] = {
      "pointer constructor. Build it from literals and constants. To make a pointer at run time, "
      "give the constructor bytes."},
     {"E_BAD_LITERAL",
-     "A literal is not a value of its type: an integer over 64 bits, a negative Amount, a "
-     "malformed account, asset, name or JSON text, or a constant divided by zero."},
+     "A literal is not a value of its type: an integer over 64 bits, a negative Amount, or a "
+     "malformed account, asset, name or JSON text."},
     {"E_BAD_META",
      "`meta` has an unknown field or feature, or a value out of range. It takes abi_version (1), "
      "vector_length (0 to 64), max_cycles, features (\"zk\", \"simd\" or \"vector\"), zk and "
@@ -108,6 +109,9 @@ constexpr CodeEntry kCodes[] = {
     {"missing-permission",
      "Anyone can call this entrypoint, and it mints, registers or grants without asking who "
      "called. Add `permission(Role)`, or check `authority()`."},
+    {"idle-permission",
+     "A role is checked when an entrypoint is called from outside, and this function is none. Put "
+     "`permission` on the entrypoints that reach it, or assert `has_role` in it."},
     {"several-contracts",
      "A file becomes one program. Only the first contract's `meta`, `hajimari` and `kaizen` "
      "count. Give each contract a file."},

@@ -41,6 +41,7 @@ enum class Code : uint8_t {
   kUnreachable,
   kOpaqueAccess,
   kMissingPermission,
+  kIdlePermission,
   kSeveralContracts,
 };
 

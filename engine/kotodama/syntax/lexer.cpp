@@ -59,6 +59,9 @@ class Lexer {
     for (skip_spaces_and_comments(); !at_end(); skip_spaces_and_comments()) {
       begin_ = offset_;
       const Token token = scan();
+      if (tokens_.list.size() == kMaxTokens && !report_.failed()) {
+        refuse(Code::kLimit, begin_, fmt::format("a source has at most {} tokens", kMaxTokens));
+      }
       if (!report_.failed()) tokens_.list.push_back(token);
     }
     begin_ = offset_ = source_.size();

@@ -6,6 +6,7 @@
 /// What keeps the compiler's time, memory and stack in proportion to the source.
 namespace arbiter::kotodama {
 
+inline constexpr size_t kMaxTokens = 500'000;
 /// Blocks, brackets, unary operators and member accesses within one another. A run of binary
 /// operators, of `?:` or of `else if` is one level, however long.
 inline constexpr uint32_t kMaxNesting = 128;

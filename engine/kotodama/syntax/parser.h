@@ -63,16 +63,18 @@ class Parser {
   void function_declaration();
   void struct_declaration();
   void state_declaration();
+  std::string word_or_string(std::string_view what);
+  TypeSyntax type();
+  TypeSyntax& kept_type() { return tree_.types.emplace_back(type()); }
+  const Expression* max_len();
+
+  // manifest_parser.cpp
   void meta_block();
   void meta_features(Meta& meta);
   void kotoba_block();
   void trigger_declaration();
   void trigger_filter(TriggerSyntax& trigger);
   uint64_t bounded_number(Code code, std::string_view what, uint64_t least, uint64_t most);
-  std::string word_or_string(std::string_view what);
-  TypeSyntax type();
-  TypeSyntax& kept_type() { return tree_.types.emplace_back(type()); }
-  const Expression* max_len();
 
   // statement_parser.cpp
   Statement& start_statement(Statement::Kind kind);

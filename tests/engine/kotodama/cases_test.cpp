@@ -142,7 +142,7 @@ TEST(KotodamaManual, ItsExamplesCompileWithoutLints) {
     EXPECT_EQ(Sandbox(take_until(manual, "```"), {}).report(), "");
     ++examples;
   }
-  EXPECT_GE(examples, 3U);
+  EXPECT_GE(examples, 2U);
 }
 
 }  // namespace

@@ -124,7 +124,7 @@ TEST(KotodamaLimits, DeepNestingIsRefused) {
         in_main(repeated("x[", kDeep)),
         in_main("let a = 1;" + repeated("let a = (a, a);", 100) + "}"),
         in_main("let a = 1;" + repeated("let a = (a,);", 100) + "}"),
-        std::string(kMaxSourceBytes + 1, ' ')}) {
+        std::string(kMaxSourceBytes + 1, ' '), std::string(500'001, ';')}) {
     EXPECT_EQ(Sandbox(source).first_code(), "E_LIMIT") << source.substr(0, 40);
   }
   std::string structs = "struct S5000 { x: int }";

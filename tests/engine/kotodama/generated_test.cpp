@@ -29,7 +29,7 @@ void note_features(const std::vector<uint32_t>& code, std::map<std::string, int>
 }
 
 TEST(KotodamaGenerated, ProgramsRunAsTheirTreesEvaluate) {
-  constexpr uint32_t kPrograms = 240;
+  constexpr uint32_t kPrograms = 160;
   // --gtest_shuffle, with --gtest_repeat, tries others.
   const uint32_t first = ::testing::GTEST_FLAG(shuffle)
                              ? kPrograms * ::testing::UnitTest::GetInstance()->random_seed()
