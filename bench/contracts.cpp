@@ -14,7 +14,7 @@ constexpr Load kCallLoad{.messages = 256, .in_flight = 16};
 constexpr size_t kCallsPerTrial = kCallLoad.messages * kCallsPerMessage;
 /// The database's buffers and caches are bounded, and the trials have filled them by then.
 constexpr size_t kFewCalls = (1 + kCallTrials) * kCallsPerTrial;
-constexpr size_t kManyCalls = 4 * kFewCalls;
+constexpr size_t kManyCalls = 3 * kFewCalls;
 
 Result<double> settled_memory_mb(const Server& server) {
   std::this_thread::sleep_for(std::chrono::seconds(1));

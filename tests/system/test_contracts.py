@@ -153,6 +153,29 @@ def test_arguments_and_state_have_their_declared_types(arbiter, daemon):
     assert "value" in verify(arbiter, [proofs[2] | {"value": "101"}], status=1).stderr
 
 
+def test_the_other_questions(arbiter, daemon):
+    contract(daemon, "deploy", "maker", write("maker.ko", """seiyaku Maker { hajimari() {
+      register_domain(domain!("zoo"));
+      nft_mint_asset(nft_id!("cat$zoo"), contract_account());
+      set_account_detail(authority(), name!("age"), json!{ years: 7 });
+      state_set(name!("raw"), b"ab");
+    } }"""))
+    alice, operator, maker = (value(daemon, "account", name)
+                              for name in ("alice", "operator", "contract:maker"))
+    assert value(daemon, "nft", "cat$zoo") == {"owner": maker, "metadata": {}}
+    assert value(daemon, "asset", "gold#market")["supply"] == "100"
+    for question, answer in [
+        ({"what": "domain", "domain": "zoo"}, {"owner": alice, "nfts": 1}),
+        ({"what": "detail", "account": "alice", "name": "age"}, {"years": 7}),
+        ({"what": "role", "role": "Admin"}, {"owner": operator, "holders": 1}),
+        ({"what": "stored", "contract": "maker", "path": "raw"}, "6162"),
+        ({"what": "stored", "contract": "kit", "path": "raw"}, None),
+    ]:
+        [line] = daemon.json("query", "--prove", json.dumps(question))
+        assert line["value"] == answer
+        verify(arbiter, [line])
+
+
 def test_reads_are_judged_by_the_rules_and_not_recorded(daemon):
     assert contract(daemon, "view", "kit", "echo", "a", "[1,false]", 1)["result"][0] == "a"
     assert contract(daemon, "view", "kit", "add", 1, status=1)["error"] == "E_READ_ONLY"
@@ -301,7 +324,8 @@ def test_the_api(api, daemon):
     assert deployed.outcome.report.error == "" and deployed.receipt
 
     def add(**run):
-        message = pb.CallContractRequest(contract="copy", entrypoint="add", run=pb.RunOptions(**run))
+        message = pb.CallContractRequest(contract="copy", entrypoint="add",
+                                         run=pb.RunOptions(**run))
         return stub.CallContract(message, timeout=PATIENCE_S).outcome.report
 
     assert add(args_json="[2]").result_json == "42"
