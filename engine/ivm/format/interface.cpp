@@ -224,7 +224,11 @@ std::string Type::text() const {
   return kind == Kind::kMap ? "Map<" + inner + ">" : "(" + inner + ")";
 }
 
-bool Type::operator==(const Type& other) const = default;
+// Spelled out, since Clang 14 recurses for ever on the default.
+bool Type::operator==(const Type& other) const {
+  return kind == other.kind && pointer == other.pointer && name == other.name &&
+         members == other.members;
+}
 
 const Entrypoint* Interface::find_entrypoint(std::string_view name) const {
   return first_with(entrypoints, &Entrypoint::name, name);

@@ -52,7 +52,7 @@ struct Type {
   Kind kind = Kind::kTuple;
   TlvType pointer = TlvType::kBlob;  ///< For kPointer.
   std::string name = {};             ///< Of a struct, or of a Numeric's alias.
-  std::vector<Field> members = {};   ///< Only a struct's have names.
+  std::vector<Field> members;        ///< Only a struct's have names.
 
   size_t flat_words() const;
   /// As the language spells it.

@@ -45,7 +45,7 @@ class Numeric {
   std::optional<Numeric> rescaled(uint32_t scale) const;
 
   std::strong_ordering operator<=>(const Numeric& other) const;
-  bool operator==(const Numeric& other) const { return (*this <=> other) == 0; }
+  bool operator==(const Numeric& other) const { return std::is_eq(*this <=> other); }
 
  private:
   friend struct NumericMantissa;

@@ -204,7 +204,7 @@ ARBITER_IVM_INLINE bool call_register(Cursor& at) {
 }  // namespace handlers
 
 #define ARBITER_IVM_PAIR_ADDRESS(leader, follower) &&leader##_then_##follower,
-#define ARBITER_IVM_ADDRESS(name) &&name,
+#define ARBITER_IVM_ADDRESS(name) &&name,  // NOLINT(bugprone-macro-parentheses): a label.
 #define ARBITER_IVM_PAIR_ADDRESSES(follower) ARBITER_IVM_LEADERS(ARBITER_IVM_PAIR_ADDRESS, follower)
 
 #define ARBITER_IVM_HANDLE(name)                \
@@ -223,6 +223,7 @@ constexpr size_t kActions = static_cast<size_t>(Action::slow) + 1;
 
 /// Runs until a handler gives up, and leaves the place and the budget in `cursor`. With no cursor
 /// it gives the handlers' addresses, which only it can take: each action's, then each pair's.
+// NOLINTNEXTLINE(readability-function-size): the macros expand to every handler.
 [[gnu::noinline]] const void* const* run_handlers(Cursor* cursor) {
   // clang-format off
   static const void* const kAddresses[] = {
