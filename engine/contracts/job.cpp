@@ -38,7 +38,7 @@ std::span<const ivm::Trigger> triggers_of(const ivm::Program& program) {
 }
 
 Job::Job(const Scene& scene, uint64_t gas_limit)
-    : scene_(scene), start_(scene.state.checkpoint()), store_(scene.state), gas_limit_(gas_limit) {}
+    : scene_(scene), start_(scene.state.checkpoint()), store_(scene.store), gas_limit_(gas_limit) {}
 
 Trapping<> Job::pay() {
   gas_spent_ += store_.take_owed();

@@ -29,6 +29,7 @@ class Job {
   struct Scene {
     const Environment& environment;
     state::Overlay& state;
+    Store& store;  ///< On `state`, with nothing owed.
     Agenda& agenda;
     int64_t now_ms = 0;
   };
@@ -91,7 +92,7 @@ class Job {
 
   Scene scene_;
   state::Overlay::Checkpoint start_;
-  Store store_;
+  Store& store_;
   std::optional<World> world_;
   uint64_t gas_limit_;
   uint64_t gas_spent_ = kBaseGas;

@@ -5,7 +5,7 @@
 namespace arbiter::contracts {
 
 Runtime::Runtime(const Environment& environment, state::Overlay& state, int64_t now_ms)
-    : agenda_(state, now_ms), scene_{environment, state, agenda_, now_ms} {}
+    : store_(state), agenda_(state, now_ms), scene_{environment, state, store_, agenda_, now_ms} {}
 
 bool Runtime::has_room() const {
   const GasLimits& limits = scene_.environment.gas;

@@ -36,6 +36,7 @@ class Runtime {
  private:
   void raise_changes(const Report& report, uint64_t index, uint64_t depth);
 
+  Store store_;
   Agenda agenda_;
   Job::Scene scene_;
   uint64_t request_gas_ = 0;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "engine/contracts/gas.h"
+#include "engine/contracts/read_cache.h"
 #include "engine/diagnostics/invariant.h"
 #include "engine/state/overlay.h"
 
@@ -13,11 +14,11 @@ namespace arbiter::contracts {
 class Store final : public state::View {
  public:
   /// `state` must outlive this.
-  explicit Store(state::Overlay& state) : state_(state) {}
+  explicit Store(state::Overlay& state) : state_(state), reads_(state) {}
   Store(const Store&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override {
-    std::optional<std::string> value = state_.get(key);
+    std::optional<std::string> value = reads_.get(key);
     owed_ += kReadGas + kGasPerReadByte * (key.size() + (value ? value->size() : 0));
     return value;
   }
@@ -31,13 +32,13 @@ class Store final : public state::View {
 
   /// True when the key is new.
   bool put(std::string_view key, std::string value) {
-    const std::optional<std::string> old = state_.get(key);
+    const std::optional<std::string>& old = reads_.get(key);
     const size_t before = old ? key.size() + old->size() : 0;
     const size_t after = key.size() + value.size();
     owed_ += kWriteGas + kGasPerReadByte * before + kGasPerWrittenByte * after;
     if (after > before) owed_ += kGasPerKeptByte * (after - before);
     state_.put(key, std::move(value));
-    return !old;
+    return before == 0;
   }
 
   void erase(std::string_view key) {
@@ -51,6 +52,7 @@ class Store final : public state::View {
 
  private:
   state::Overlay& state_;
+  mutable ReadCache reads_;
   mutable uint64_t owed_ = 0;
 };
 

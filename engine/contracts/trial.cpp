@@ -34,7 +34,8 @@ Result<Report> run_trial(std::string_view code, const Trial& trial) {
   const AccountId caller = environment.accounts.of_caller(trial.caller);
   Job::place(kTrialContract, {caller, caller}, std::string(code), *program, agenda, store);
 
-  const Job::Scene scene{environment, state, agenda};
+  store.take_owed();
+  const Job::Scene scene{environment, state, store, agenda};
   const ivm::Entrypoint* hajimari =
       interface != nullptr ? interface->find_entrypoint(ivm::Entrypoint::Kind::kHajimari) : nullptr;
   if (hajimari != nullptr && hajimari != entry && hajimari->parameters.empty()) {

@@ -22,33 +22,66 @@ constexpr std::string_view kKana = "ｲﾛﾊﾆﾎﾍﾄﾁﾘﾇﾙｦﾜｶ�
 constexpr std::string_view kWideKana =
     "イロハニホヘトチリヌルヲワカヨタレソツネナラムウヰノオクヤマケフコエテアサキユメミシヱヒモセ"
     "ス";
+/// Each digit's bytes, and how many of them count.
+constexpr auto kDigitSpellings = [] {
+  std::array<std::pair<std::array<char, kKanaBytes>, uint8_t>, 105> table{};
+  for (size_t digit = 0; digit < table.size(); ++digit) {
+    const std::string_view letters =
+        digit < kBase58.size() ? kBase58.substr(digit, 1)
+                               : kKana.substr((digit - kBase58.size()) * kKanaBytes, kKanaBytes);
+    std::copy(letters.begin(), letters.end(), table[digit].first.begin());
+    table[digit].second = static_cast<uint8_t>(letters.size());
+  }
+  return table;
+}();
 /// Says that one Ed25519 key of 32 bytes follows.
 constexpr std::string_view kSingleKey = "\x02\x00\x01\x20"sv;
 
 /// Both run from the highest digit. No address starts with a zero, so none is kept.
-Digits change_base(const Digits& digits, unsigned from, unsigned to) {
-  Digits result;
-  for (unsigned carry : digits) {
-    for (uint8_t& digit : result) {
-      carry += digit * from;
-      digit = static_cast<uint8_t>(carry % to);
-      carry /= to;
+template <uint64_t From, uint64_t To>
+Digits change_base(const Digits& digits) {
+  // Four digits of the result make a limb, and three of the input a step, which fits 64 bits.
+  constexpr uint64_t kLimb = To * To * To * To;
+  std::vector<uint32_t> limbs;
+  limbs.reserve(digits.size());
+  for (size_t next = 0; next < digits.size();) {
+    uint64_t carry = 0;
+    uint64_t factor = 1;
+    for (int taken = 0; taken < 3 && next < digits.size(); ++taken, factor *= From)
+      carry = carry * From + digits[next++];
+    for (uint32_t& limb : limbs) {
+      carry += limb * factor;
+      limb = static_cast<uint32_t>(carry % kLimb);
+      carry /= kLimb;
     }
-    for (; carry != 0; carry /= to) result.push_back(static_cast<uint8_t>(carry % to));
+    for (; carry != 0; carry /= kLimb) limbs.push_back(static_cast<uint32_t>(carry % kLimb));
   }
-  std::reverse(result.begin(), result.end());
+  Digits result(4 * limbs.size());
+  auto place = result.rbegin();
+  for (uint64_t limb : limbs) {
+    for (int i = 0; i < 4; ++i, limb /= To) *place++ = static_cast<uint8_t>(limb % To);
+  }
+  result.erase(result.begin(), std::find_if(result.begin(), result.end(),
+                                            [](uint8_t digit) { return digit != 0; }));
   return result;
 }
+
+/// What each value of a checksum's top five bits feeds back into it.
+constexpr auto kChecksumFeedback = [] {
+  constexpr std::array<uint32_t, 5> kGenerator = {0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd,
+                                                  0x2a1462b3};
+  std::array<uint32_t, 32> table{};
+  for (uint32_t top = 0; top < table.size(); ++top) {
+    for (size_t i = 0; i < kGenerator.size(); ++i) table[top] ^= (top >> i & 1) * kGenerator[i];
+  }
+  return table;
+}();
 
 /// Bech32m (BIP 350) under the prefix `snx`.
 Digits check_digits(const Digits& bytes) {
   uint32_t sum = 1;
   const auto feed = [&sum](unsigned group) {
-    constexpr std::array<uint32_t, 5> kGenerator = {0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd,
-                                                    0x2a1462b3};
-    const uint32_t top = sum >> 25;
-    sum = (sum & 0x1ffffff) << 5 ^ (group & 31);
-    for (size_t i = 0; i < kGenerator.size(); ++i) sum ^= (top >> i & 1) * kGenerator[i];
+    sum = (sum & 0x1ffffff) << 5 ^ (group & 31) ^ kChecksumFeedback[sum >> 25];
   };
   for (const char letter : "snx"sv) feed(letter >> 5);
   feed(0);
@@ -64,6 +97,7 @@ Digits check_digits(const Digits& bytes) {
   sum ^= 0x2bc830a3;
 
   Digits digits;
+  digits.reserve(kCheckDigits);
   for (size_t i = kCheckDigits; i-- > 0;) digits.push_back(sum >> (5 * i) & 31);
   return digits;
 }
@@ -104,7 +138,7 @@ std::optional<std::string> i105_bytes(std::string_view text) {
   if (!digits || digits->size() <= kCheckDigits) return std::nullopt;
   const Digits check(digits->end() - kCheckDigits, digits->end());
   digits->resize(digits->size() - kCheckDigits);
-  const Digits bytes = change_base(*digits, 105, 256);
+  const Digits bytes = change_base<105, 256>(*digits);
   if (check_digits(bytes) != check) return std::nullopt;
   return std::string(bytes.begin(), bytes.end());
 }
@@ -127,7 +161,7 @@ std::optional<std::string> base58_bytes(std::string_view text) {
   if (text.find_first_not_of(kBase58) != std::string_view::npos) return std::nullopt;
   const auto digits = address_digits(text);
   if (!digits) return std::nullopt;
-  const Digits bytes = change_base(*digits, 58, 256);
+  const Digits bytes = change_base<58, 256>(*digits);
   if (bytes.size() < 4 || bytes[0] != 0x71 || bytes[1] != 0x0b) return std::nullopt;
   return std::string(bytes.begin() + 2, bytes.end() - 2);
 }
@@ -153,14 +187,17 @@ Result<AccountId> AccountId::parse(std::string_view text) {
 std::string AccountId::text() const {
   Digits bytes(kSingleKey.begin(), kSingleKey.end());
   bytes.insert(bytes.end(), key.bytes.begin(), key.bytes.end());
+  Digits digits = change_base<256, 105>(bytes);
+  for (const uint8_t digit : check_digits(bytes)) digits.push_back(digit);
   std::string address = "sora";
-  for (const Digits& part : {change_base(bytes, 256, 105), check_digits(bytes)}) {
-    for (const size_t digit : part) {
-      address += digit < kBase58.size()
-                     ? kBase58.substr(digit, 1)
-                     : kKana.substr((digit - kBase58.size()) * kKanaBytes, kKanaBytes);
-    }
+  size_t size = address.size();
+  address.resize(size + digits.size() * kKanaBytes);
+  for (const uint8_t digit : digits) {
+    const auto& [letters, length] = kDigitSpellings[digit];
+    std::copy(letters.begin(), letters.end(), &address[size]);
+    size += length;
   }
+  address.resize(size);
   return address;
 }
 

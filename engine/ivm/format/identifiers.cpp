@@ -81,9 +81,7 @@ Result<NftId> domain_and_name_in(std::string_view body) {
 
 std::string account_body(const AccountId& account) {
   std::string hex = account.key.hex();
-  for (char& digit : hex) {
-    if (digit >= 'a') digit = static_cast<char>(digit - 'a' + 'A');
-  }
+  for (char& digit : hex) digit = static_cast<char>(digit - (digit >= 'a') * ('a' - 'A'));
   return norito::little_endian(0, 4) + field(field("ed0120" + hex));
 }
 

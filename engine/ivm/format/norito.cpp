@@ -7,19 +7,29 @@ namespace {
 
 constexpr Schema kIntSchema("i64");
 
-constexpr auto kCrcTable = [] {
-  std::array<uint64_t, 256> table{};
-  for (uint64_t byte = 0; byte < table.size(); ++byte) {
+/// Table n is for a byte that n more follow, so that eight are taken in a step.
+constexpr auto kCrcTables = [] {
+  std::array<std::array<uint64_t, 256>, 8> tables{};
+  for (uint64_t byte = 0; byte < 256; ++byte) {
     uint64_t crc = byte;
-    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) * 0xc96c5795d7870f42);
-    table[byte] = crc;
+    for (auto& table : tables) {
+      for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) * 0xc96c5795d7870f42);
+      table[byte] = crc;
+    }
   }
-  return table;
+  return tables;
 }();
 
 uint64_t crc64_xz(std::string_view bytes) {
   uint64_t crc = ~uint64_t{0};
-  for (const char byte : bytes) crc = kCrcTable[static_cast<uint8_t>(crc ^ byte)] ^ (crc >> 8);
+  for (; bytes.size() >= 8; bytes.remove_prefix(8)) {
+    uint64_t next = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < 8; ++i)
+      next ^= kCrcTables[7 - i][static_cast<uint8_t>((crc >> (8 * i)) ^ bytes[i])];
+    crc = next;
+  }
+  for (const char byte : bytes) crc = kCrcTables[0][static_cast<uint8_t>(crc ^ byte)] ^ (crc >> 8);
   return ~crc;
 }
 

@@ -15,6 +15,8 @@ constexpr norito::Schema kNumericSchema("iroha_primitives::numeric::Numeric");
 constexpr unsigned kMantissaBits = 512;
 constexpr size_t kMaxMantissaBytes = kMantissaBits / 8;
 constexpr size_t kMaxNumericDigits = 200;
+/// So many always fit 63 bits.
+constexpr size_t kSmallNumericDigits = 18;
 
 /// Holds the product of two mantissas, on the stack.
 using Wide =
@@ -73,8 +75,26 @@ struct NumericMantissa {
     return number;
   }
 
+  /// Most mantissas are so small that a sum of two fits a word, which is much quicker.
+  static bool is_small(const Numeric& number) {
+    return number.magnitude_ == Numeric::Magnitude{number.magnitude_[0] & (INT64_MAX >> 1)};
+  }
+  static bool are_small(const Numeric& a, const Numeric& b) {
+    return a.scale_ == b.scale_ && is_small(a) && is_small(b);
+  }
+  static int64_t small(const Numeric& number) {
+    const auto magnitude = static_cast<int64_t>(number.magnitude_[0]);
+    return number.negative_ ? -magnitude : magnitude;
+  }
+  static Numeric make_small(int64_t mantissa, uint32_t scale) {
+    Numeric number(mantissa);
+    number.scale_ = scale;
+    return number;
+  }
+
   template <typename Operation>
   static std::optional<Numeric> aligned(const Numeric& a, const Numeric& b, Operation operation) {
+    if (are_small(a, b)) return make_small(operation(small(a), small(b)), a.scale_);
     const uint32_t scale = std::max(a.scale_, b.scale_);
     return make(operation(of(a, scale), of(b, scale)), scale);
   }
@@ -94,6 +114,12 @@ Result<Numeric> Numeric::parse(std::string_view text) {
   const std::string digits = std::string(whole).append(fraction);
   if (whole.empty() || text.ends_with('.') || digits.find_first_not_of("0123456789") != text.npos) {
     return invalid("expected a decimal number, such as 12.50");
+  }
+  if (digits.size() <= kSmallNumericDigits) {
+    int64_t mantissa = 0;
+    for (const char digit : digits) mantissa = mantissa * 10 + (digit - '0');
+    return NumericMantissa::make_small(negative ? -mantissa : mantissa,
+                                       static_cast<uint32_t>(fraction.size()));
   }
   if (digits.size() <= kMaxNumericDigits) {
     Wide mantissa;
@@ -144,7 +170,9 @@ std::string Numeric::encode() const {
 }
 
 std::string Numeric::text() const {
-  std::string digits = abs(NumericMantissa::of(*this, scale_)).str();
+  std::string digits = NumericMantissa::is_small(*this)
+                           ? std::to_string(magnitude_[0])
+                           : abs(NumericMantissa::of(*this, scale_)).str();
   if (digits.size() <= scale_) digits.insert(0, scale_ + 1 - digits.size(), '0');
   if (scale_ > 0) digits.insert(digits.size() - scale_, 1, '.');
   return negative_ ? "-" + digits : digits;
@@ -159,11 +187,11 @@ std::optional<int64_t> Numeric::to_int() const {
 }
 
 std::optional<Numeric> Numeric::plus(const Numeric& other) const {
-  return NumericMantissa::aligned(*this, other, std::plus<Wide>());
+  return NumericMantissa::aligned(*this, other, std::plus<>());
 }
 
 std::optional<Numeric> Numeric::minus(const Numeric& other) const {
-  return NumericMantissa::aligned(*this, other, std::minus<Wide>());
+  return NumericMantissa::aligned(*this, other, std::minus<>());
 }
 
 std::optional<Numeric> Numeric::times(const Numeric& other) const {
@@ -182,7 +210,7 @@ std::optional<Numeric> Numeric::divided_by(const Numeric& other) const {
 
 std::optional<Numeric> Numeric::remainder(const Numeric& other) const {
   if (other.is_zero()) return std::nullopt;
-  return NumericMantissa::aligned(*this, other, std::modulus<Wide>());
+  return NumericMantissa::aligned(*this, other, std::modulus<>());
 }
 
 std::optional<Numeric> Numeric::rescaled(uint32_t scale) const {
@@ -193,6 +221,8 @@ std::optional<Numeric> Numeric::rescaled(uint32_t scale) const {
 }
 
 std::strong_ordering Numeric::operator<=>(const Numeric& other) const {
+  if (NumericMantissa::are_small(*this, other))
+    return NumericMantissa::small(*this) <=> NumericMantissa::small(other);
   const uint32_t scale = std::max(scale_, other.scale_);
   return NumericMantissa::of(*this, scale).compare(NumericMantissa::of(other, scale)) <=> 0;
 }
