@@ -13,6 +13,8 @@ inline constexpr uint64_t kReadGas = 250;
 inline constexpr uint64_t kGasPerReadByte = 1;
 inline constexpr uint64_t kWriteGas = 500;
 inline constexpr uint64_t kGasPerWrittenByte = 4;
+/// For a key that a walk passes, on top of reading its page.
+inline constexpr uint64_t kGasPerListedKey = 20;
 /// For each byte by which the state or the ledger grows.
 inline constexpr uint64_t kGasPerKeptByte = 25;
 
