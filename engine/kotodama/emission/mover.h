@@ -21,7 +21,10 @@ struct Location {
   int64_t number = 0;
 
   static Location in_register(int64_t index) { return {Kind::kRegister, index}; }
-  auto operator<=>(const Location&) const = default;
+  bool operator==(const Location&) const = default;
+  bool operator<(const Location& other) const {
+    return kind != other.kind ? kind < other.kind : number < other.number;
+  }
 };
 
 struct Move {

@@ -76,7 +76,7 @@ Values Builder::new_values(size_t count) {
 }
 
 Value Builder::constant(Constant constant) {
-  const auto [entry, is_new] = constants_.try_emplace(constant);
+  const auto [entry, is_new] = constants_.try_emplace({constant.number, constant.is_literal});
   if (is_new) {
     entry->second = new_values(1)[0];
     function_.constants.back() = constant;

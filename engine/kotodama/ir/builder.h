@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "engine/ivm/format/syscalls.h"
@@ -84,7 +85,7 @@ class Builder {
   Budget& budget_;
   Function function_;
   bool is_open_ = true;
-  std::map<Constant, Value> constants_;
+  std::map<std::pair<int64_t, bool>, Value> constants_;
   std::optional<uint32_t> outermost_hot_loop_;
   std::map<Value, Value> hoisted_;
 };

@@ -23,8 +23,6 @@ inline constexpr Value kReturnAddress = 0;
 struct Constant {
   int64_t number = 0;
   bool is_literal = false;  ///< Then it is the address of the literal with that number.
-
-  auto operator<=>(const Constant&) const = default;
 };
 
 struct Instruction {

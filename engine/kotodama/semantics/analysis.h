@@ -61,7 +61,8 @@ struct Variable {
   Name name;
   const Type* type = nullptr;
   std::optional<int64_t> max_len;
-  uint32_t depth = 0;  ///< The `if`s and loops around its declaration.
+  const ivm::Tlv* text = nullptr;  ///< Of a string that is a constant, and is never assigned.
+  uint32_t depth = 0;              ///< The `if`s and loops around its declaration.
   /// Too many paths join after its assignments to give each join a copy, so it has one place.
   bool is_pinned = false;
   bool is_read = false;
@@ -98,6 +99,12 @@ struct Function {
   Footprint footprint;  ///< With that of all that it calls.
 };
 
+struct LiteralOrder {
+  bool operator()(const ivm::Tlv& a, const ivm::Tlv& b) const {
+    return a.type != b.type ? a.type < b.type : a.payload < b.payload;
+  }
+};
+
 struct Analysis {
   Types types;
   std::vector<ExpressionFacts> expressions;
@@ -106,7 +113,7 @@ struct Analysis {
   std::vector<State> states;
   std::vector<Function> functions;
   std::vector<ivm::Trigger> triggers;
-  std::set<ivm::Tlv> literals;
+  std::set<ivm::Tlv, LiteralOrder> literals;
 
   const ExpressionFacts& of(const Expression& node) const { return expressions[node.id]; }
   const StatementFacts& of(const Statement& node) const { return statements[node.id]; }

@@ -138,6 +138,7 @@ constexpr Builtin kBuiltins[] = {
     {"vrf_verify_batch", "Blob", "Blob", Syscall::kVrfVerifyBatch},
     {"zk_verify_transfer", "Blob", "", Syscall::kZkVerifyTransfer},
     {"zk_verify_unshield", "Blob", "", Syscall::kZkVerifyUnshield},
+    {"zk_verify_batch", "Blob", "", Syscall::kZkVerifyBatch},
     {"zk_vote_verify_ballot", "Blob", "", Syscall::kZkVoteVerifyBallot},
     {"zk_vote_verify_tally", "Blob", "", Syscall::kZkVoteVerifyTally},
     {"build_submit_ballot_inline", "string Blob Blob string Blob Blob", "Blob",

@@ -22,8 +22,10 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 }  // namespace
 
 const Type* Checker::check_call(const Expression& node, const Type* hint) {
-  const Symbol symbol =
-      node.kind == Expression::Kind::kCall ? find_global(callables_, node.text) : Symbol{};
+  const bool may_be_declared =
+      node.kind == Expression::Kind::kCall ||
+      (node.kind == Expression::Kind::kMethod && find_builtin(node.text) == nullptr);
+  const Symbol symbol = may_be_declared ? find_global(callables_, node.text) : Symbol{};
   facts(node).symbol = symbol;
   if (symbol.kind == Symbol::Kind::kFunction) return check_function_call(node, symbol.index);
   if (symbol.kind == Symbol::Kind::kStruct) {

@@ -66,7 +66,7 @@ class Checker {
   void require_distinct(std::span<const Name> names);
   void enter_construct(const Statement& statement, uint32_t edges);
   bool leave_construct();
-  void note_assignment(uint32_t variable);
+  void note_assignment(uint32_t index);
   bool check_block(const Block& block);
   bool check_statement(const Statement& statement);
   const Type* check_initialiser(const Statement& statement);

@@ -187,7 +187,12 @@ void Checker::check_binding(const Statement& statement) {
   if (statement.kind == Statement::Kind::kLet) {
     const auto bound =
         declared_bound(statement.type == nullptr ? nullptr : statement.type->max_len);
-    analysis_.variables[declare_variable(statement.names[0], type)].max_len = bound;
+    Variable& variable = analysis_.variables[declare_variable(statement.names[0], type)];
+    variable.max_len = bound;
+    if (facts(value).type->is(kString) && type->is(kString) &&
+        !function_->syntax->assigned_names.contains(variable.name.text)) {
+      variable.text = facts(value).literal;
+    }
     return;
   }
   if (!type->is_product()) {

@@ -19,9 +19,10 @@ constexpr std::array<OperatorRow, 21> kOperators = {{
 }};
 
 std::optional<Operator> find_operator(std::string_view text, bool is_unary) {
-  for (uint8_t index = 0; index < kOperators.size(); ++index) {
+  for (size_t index = 0; index < kOperators.size(); ++index) {
     const OperatorRow& row = kOperators[index];
-    if (row.spelling == text && (row.precedence == 0) == is_unary) return Operator{index};
+    if (row.spelling == text && (row.precedence == 0) == is_unary)
+      return static_cast<Operator>(index);
   }
   return std::nullopt;
 }
@@ -125,6 +126,7 @@ const Expression* Parser::postfix() {
       if (at("(")) {
         access.kind = Expression::Kind::kMethod;
         access.text = access.name.text;
+        if (function_ != nullptr) function_->called_names.push_back(access.name.text);
         arguments(access);
       }
     }

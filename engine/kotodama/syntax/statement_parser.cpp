@@ -180,6 +180,9 @@ const Statement* Parser::simple_statement() {
       result.kind = Statement::Kind::kExpression;
     }
   }
+  if (result.values.size() > 1 && result.values[0]->kind == Expression::Kind::kName) {
+    function_->assigned_names.insert(result.values[0]->name.text);
+  }
   result.span = span_from(result.span);
   return &result;
 }
@@ -220,6 +223,9 @@ const Statement* Parser::for_statement() {
     if (!at(";")) loop.values = {expression()};
     expect(";");
     if (!at(has_parentheses ? ")" : "{")) loop.step = for_clause(Code::kComplexStep, "step");
+    if (loop.step != nullptr && loop.step->kind == Statement::Kind::kLet) {
+      function_->assigned_names.insert(loop.step->names[0].text);
+    }
     if (has_parentheses) expect(")");
   }
   loop_body(loop);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -139,6 +140,7 @@ struct FunctionSyntax : Declaration {
   Span closing_brace;
   bool returns_value = false;
   std::vector<std::string_view> called_names;
+  std::set<std::string_view> assigned_names;
 };
 
 struct StructSyntax : Declaration {
