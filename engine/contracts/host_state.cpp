@@ -48,7 +48,7 @@ Trapping<> ContractHost::walk(const KeySet& keys, HostCall& call,
     goes_on = paid ? visit(key) : paid.error();
     return goes_on && *goes_on;
   });
-  ARBITER_TRY(goes_on);
+  if (!goes_on) return goes_on.error();
   return settle(call);
 }
 

@@ -127,7 +127,8 @@ TEST_F(Settlement, TakesAQuorumOfEqualVerdictsFromArbiters) {
               ElementsAre("new 2", "new 3", HasSubstr("needs no verdict"),
                           HasSubstr("not an arbiter"), "new 4"));
   EXPECT_FALSE(proof(id).verdict);
-  EXPECT_EQ(settlement_in(decide(verdict(2, id, refuted))), describe_settlement(proof(id)));
+  const kappa::Decision settling = decide(verdict(2, id, refuted));
+  EXPECT_EQ(settlement_in(settling), describe_settlement(proof(id)));
   EXPECT_EQ(proof(id).verdict, refuted);
   EXPECT_THAT(place(verdict(3, id, refuted)), HasSubstr("not a pending proof"));
 
