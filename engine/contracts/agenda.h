@@ -47,6 +47,8 @@ class Agenda {
   /// Counts a firing and queues the next. Gives its event, with `kind` and `missed`.
   Event advance(std::string_view contract, const ivm::Trigger& trigger, Store& store);
 
+  /// A quick test: while this is false, nothing listens and nothing is due.
+  bool may_be_active() const { return !lines_.empty(); }
   /// False when no trigger of any kind is waiting.
   bool is_active();
   bool listens(Filter filter);

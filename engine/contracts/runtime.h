@@ -21,6 +21,7 @@ class Runtime {
   /// For a request that κ has admitted as entry `index`. What it reports is final.
   Report carry_out(Operation operation, std::string_view caller, uint64_t index);
 
+  bool may_have_triggers() const { return agenda_.may_be_active(); }
   bool listens(Filter filter) { return agenda_.listens(filter); }
   /// `event` must be flat. Changes raise their own events.
   void raise(Filter filter, codec::Map event) { agenda_.raise(filter, {std::move(event)}); }

@@ -48,7 +48,7 @@ std::string encode_entry(const Entry& entry) {
   out.unsigned_integer(entry.round_id).integer(entry.time_ms);
   write_request(out, entry.request);
   write_outcome(out, entry.outcome);
-  out.encoded(entry.outcome.report);
+  if (has_report) out.encoded(entry.outcome.report);
   return bytes;
 }
 

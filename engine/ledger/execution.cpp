@@ -75,9 +75,10 @@ class Executor {
                                std::move(request), std::move(outcome)});
   }
 
-  void record(Request& request, kappa::Decision outcome) {
+  void record(Request& request, kappa::Decision&& outcome) {
     result_.placements.emplace_back(Placement{next_index()});
     append(std::move(request), std::move(outcome));
+    if (!runtime_.may_have_triggers()) return;
     raise_pipeline_events(result_.entries.back());
     fire_triggers();
   }
