@@ -15,6 +15,7 @@ namespace {
 struct KotoRunOptions {
   std::string file;
   std::vector<std::string> arguments;
+  std::vector<std::string> hajimari_arguments;
   std::optional<std::string> entrypoint;
   std::optional<std::string> caller;
   std::optional<std::string> event;
@@ -42,6 +43,17 @@ Result<contracts::Trial> plan_trial(const KotoRunOptions& options, std::string_v
   ARBITER_ASSIGN(const ivm::Entrypoint* entry,
                  contracts::entrypoint_to_try(interface, trial.entrypoint));
   ARBITER_ASSIGN(trial.arguments, input::contract_arguments(entry, options.arguments));
+
+  const ivm::Entrypoint* hajimari =
+      interface != nullptr ? interface->find_entrypoint(ivm::Entrypoint::Kind::kHajimari) : nullptr;
+  const bool runs_first = hajimari != nullptr && hajimari != entry;
+  if (!options.hajimari_arguments.empty()) {
+    if (!runs_first) return invalid("--init: no hajimari runs before this entrypoint");
+    ARBITER_ASSIGN(trial.hajimari_arguments,
+                   input::contract_arguments(hajimari, options.hajimari_arguments));
+  } else if (runs_first && !hajimari->parameters.empty()) {
+    print_note("hajimari is not run, as it has parameters; give each with --init ARG");
+  }
   return trial;
 }
 
@@ -68,6 +80,8 @@ Command koto_run_command() {
                      {"ARGS", "The entrypoint's arguments", &options->arguments},
                      {"--entry NAME", "Default: main, else hajimari, else the first kotoage",
                       &options->entrypoint},
+                     {"--init ARG", "An argument for hajimari; may be repeated",
+                      &options->hajimari_arguments},
                      {"--caller NAME",
                       fmt::format("Whom authority() gives (default: {})", defaults.caller),
                       &options->caller},

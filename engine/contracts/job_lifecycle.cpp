@@ -1,6 +1,5 @@
-#include <algorithm>
-
 #include "engine/contracts/job.h"
+#include "engine/contracts/upgraded_state.h"
 #include "engine/diagnostics/diagnostic.h"
 
 namespace arbiter::contracts {
@@ -8,32 +7,6 @@ namespace {
 
 const ivm::Entrypoint* hook_of(const ivm::Program& program, ivm::Entrypoint::Kind kind) {
   return program.interface() != nullptr ? program.interface()->find_entrypoint(kind) : nullptr;
-}
-
-/// Whether what was stored as one can be read as the other. Members may come and go.
-bool reads_as(const ivm::Type& stored, const ivm::Type& wanted) {
-  if (stored.kind != wanted.kind) return false;
-  if (stored.kind == ivm::Type::Kind::kPointer) return stored.pointer == wanted.pointer;
-  for (size_t i = 0; i < stored.members.size(); ++i) {
-    for (size_t j = 0; j < wanted.members.size(); ++j) {
-      const ivm::Field& before = stored.members[i];
-      const ivm::Field& after = wanted.members[j];
-      const bool is_same = before.name.empty() ? i == j : before.name == after.name;
-      if (is_same && !reads_as(before.type, after.type)) return false;
-    }
-  }
-  return true;
-}
-
-Trapping<> check_state_carries_over(const ivm::Program& before, const ivm::Program& after) {
-  if (before.interface() == nullptr || after.interface() == nullptr) return {};
-  for (const ivm::StateVariable& variable : after.interface()->state) {
-    const ivm::StateVariable* earlier = before.interface()->find_state(variable.name);
-    if (earlier == nullptr || reads_as(earlier->type, variable.type)) continue;
-    return trap(TrapCode::kBadCall, "the state {} holds another type; give the new one a new name",
-                diagnostics::quote(variable.name));
-  }
-  return {};
 }
 
 }  // namespace
@@ -107,7 +80,8 @@ Trapping<> Job::upgrade(Operation& operation) {
   ARBITER_ASSIGN(const Installed contract, find(operation.contract));
   ARBITER_TRY(require_upgrader(contract));
   ARBITER_ASSIGN(const auto program, load_offered(operation));
-  ARBITER_TRY(check_state_carries_over(*contract.program, *program));
+  ARBITER_TRY(
+      carry_state_over(contract.name, contract.program->interface(), program->interface(), store_));
   remove_triggers(contract);
   return activate(operation,
                   {.owner = contract.record.owner, .version = contract.record.version + 1},

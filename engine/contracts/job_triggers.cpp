@@ -47,7 +47,8 @@ Trapping<> Job::execute_trigger(Operation& operation, const AccountId& caller) {
     return one.filter == Filter::kExecute && one.executed_as == operation.entrypoint;
   });
   const std::string name = diagnostics::quote(operation.entrypoint);
-  if (trigger == nullptr) return trap(TrapCode::kNotFound, "no trigger is executed as {}", name);
+  if (trigger == nullptr)
+    return trap(TrapCode::kNotFound, "no trigger is declared `on execute trigger` {}", name);
   world_.emplace(store_, actors_for(contract.name, contract.record, *trigger));
   // A contract's account makes no requests, so its triggers are for its deployer to hand out.
   const Actors& actors = world_->actors();

@@ -31,6 +31,7 @@ enum class Table : char {
   kRole = 'r',
   kState = 's',
   kTrigger = 't',
+  kRetired = 'w',
   kCode = 'x',
   kAgenda = 'z',
 };

@@ -138,6 +138,7 @@ Status check_request(std::string_view tool, const codec::Map& event) {
 }
 
 Status check_deployable(const ivm::Container& container) {
+  if (container.code.empty()) return invalid("it has no code");
   if (const auto missing = ivm::unsupported_in(container); !missing.empty())
     return invalid("it uses what is not supported: {}", fmt::join(missing, ", "));
   if (!container.interface) return {};

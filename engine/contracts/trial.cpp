@@ -38,8 +38,10 @@ Result<Report> run_trial(std::string_view code, const Trial& trial) {
   const Job::Scene scene{environment, state, store, agenda};
   const ivm::Entrypoint* hajimari =
       interface != nullptr ? interface->find_entrypoint(ivm::Entrypoint::Kind::kHajimari) : nullptr;
-  if (hajimari != nullptr && hajimari != entry && hajimari->parameters.empty()) {
-    Report start = Job(scene, trial.gas).try_out(trial, *program, hajimari, {});
+  if (hajimari != nullptr && hajimari != entry &&
+      (hajimari->parameters.empty() || !trial.hajimari_arguments.empty())) {
+    Report start =
+        Job(scene, trial.gas).try_out(trial, *program, hajimari, trial.hajimari_arguments);
     if (!start.error.empty()) {
       start.message.insert(0, "in hajimari: ");
       return start;

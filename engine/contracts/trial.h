@@ -23,14 +23,15 @@ struct Trial {
   /// Otherwise the program gets each right, asset, domain or amount that it lacks, and the report
   /// lists those as changes of the type `assumed`.
   bool strict = false;
+  codec::List hajimari_arguments = {};
 };
 
 /// Null for a start at the first instruction, as in a program with no table (`interface` is null).
 Result<const ivm::Entrypoint*> entrypoint_to_try(const ivm::Interface* interface,
                                                  std::string_view name);
 
-/// Runs `hajimari` first, unless that takes arguments. The report is of the entrypoint alone, or of
-/// `hajimari` if that traps. Fails when the file does not load.
+/// Runs `hajimari` first, unless that takes arguments and has none. The report is of the
+/// entrypoint alone, or of `hajimari` if that traps. Fails when the file does not load.
 Result<Report> run_trial(std::string_view code, const Trial& trial);
 
 }  // namespace arbiter::contracts

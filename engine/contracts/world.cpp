@@ -69,12 +69,12 @@ bool World::use_grant(const std::string& key, const Numeric& amount) {
 }
 
 Trapping<> World::authorize(const AccountId& owner, Right right, std::string_view subject,
-                            const Numeric& amount) {
+                            const Numeric& amount, std::string_view alias) {
   if (acts_for(owner) || use_grant(grant_key(owner, actors_.self, right, subject), amount) ||
       (!actors_.spend && use_grant(grant_key(owner, actors_.authority, right, subject), amount))) {
     return {};
   }
-  return refuse(lack_of(owner, right, subject));
+  return refuse(lack_of(owner, right, alias.empty() ? subject : alias));
 }
 
 Trapping<> World::require_grant(const AccountId& grantor, const AccountId& grantee, Right right,
@@ -127,10 +127,36 @@ Trapping<bool> World::set_holder(const AccountId& account, const std::string& ro
   return true;
 }
 
+Trapping<std::optional<AccountId>> World::giver_of(const Grant& given) {
+  const auto owner_in = [&](const auto& record) -> Trapping<std::optional<AccountId>> {
+    if (record) return std::optional(record->owner);
+    if (actors_.lenient) return std::optional<AccountId>();
+    return trap(TrapCode::kNotFound, "the subject of the right {} does not exist",
+                name_of(given.right));
+  };
+  switch (given.right) {
+    case Right::kMint:
+      return owner_in(read<AssetRecord>(
+          store_, key_of(Table::kAsset, *AssetDefinitionId::parse(given.subject))));
+    case Right::kNft:
+      return owner_in(read<NftRecord>(store_, key_of(Table::kNft, given.subject)));
+    case Right::kIssue:
+      return owner_in(read<DomainRecord>(store_, key_of(Table::kDomain, given.subject)));
+    case Right::kAssign:
+      return owner_in(read<RoleRecord>(store_, key_of(Table::kRole, given.subject)));
+    default:
+      return std::optional<AccountId>();
+  }
+}
+
 Trapping<> World::grant(const AccountId& grantee, const Grant& given) {
   if (given.right == Right::kRole) {
     ARBITER_TRY(set_holder(grantee, given.subject, true));
   } else {
+    // Another's grant would never be used, and the grantor should know that.
+    ARBITER_ASSIGN(const std::optional<AccountId> giver, giver_of(given));
+    if (giver && giver != actors_.self)
+      ARBITER_TRY(refuse(fmt::format("only {} can give that right", giver->text())));
     store_.put(grant_key(actors_.self, grantee, given.right, given.subject),
                GrantRecord{given.amount}.encode());
   }

@@ -81,8 +81,10 @@ class World {
   Trapping<> refuse(std::string reason);
   Trapping<> require_owner(const AccountId& owner, std::string_view thing);
   Trapping<> authorize(const AccountId& owner, Right right, std::string_view subject,
-                       const Numeric& amount = {});
+                       const Numeric& amount = {}, std::string_view alias = "");
   bool use_grant(const std::string& key, const Numeric& amount);
+  /// Who may give that right, where its subject has an owner.
+  Trapping<std::optional<AccountId>> giver_of(const Grant& given);
   Trapping<RoleRecord> find_role(const std::string& role);
   /// True when that is a change.
   Trapping<bool> set_holder(const AccountId& account, const std::string& role, bool holds);

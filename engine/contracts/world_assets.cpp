@@ -77,7 +77,7 @@ Trapping<> World::debit(const AccountId& from, const AssetDefinitionId& asset, A
     }
     ARBITER_ASSIGN(left, in_range(left.minus(amount)));
   } else if (!acts_for(from)) {
-    ARBITER_TRY(authorize(from, Right::kSpend, asset.text(), amount));
+    ARBITER_TRY(authorize(from, Right::kSpend, asset.text(), amount, record.alias));
   }
 
   Numeric balance = read_balance(store_, from, asset);
@@ -106,7 +106,7 @@ Trapping<> World::credit(const AccountId& to, const AssetDefinitionId& asset,
 
 Trapping<> World::mint(const AccountId& to, const AssetDefinitionId& asset, const Numeric& amount) {
   ARBITER_ASSIGN(AssetRecord record, find_asset(asset, amount));
-  ARBITER_TRY(authorize(record.owner, Right::kMint, asset.text(), amount));
+  ARBITER_TRY(authorize(record.owner, Right::kMint, asset.text(), amount, record.alias));
   ARBITER_TRY(issue(asset, record, amount));
   ARBITER_TRY(credit(to, asset, amount));
   return note("asset.mint", {{"to", to.text()},

@@ -91,8 +91,15 @@ Status read_interface(Container& container) {
   if (container.literals.empty()) return {};
   const TlvView last = container.value_of(container.literals.back());
   if (last.type != TlvType::kBlob || !last.payload.starts_with(kInterfaceMagic)) return {};
-  auto interface = decode_interface(last.payload);
+  const size_t table_bytes = last.payload.size() - kWordBytes;
+  auto interface = decode_interface(last.payload.substr(0, table_bytes));
   if (!interface) return interface.error().at("the interface table");
+  // A run that reaches the end of the code succeeds, so a file that was cut short must not load.
+  const uint64_t words = from_little_endian(last.payload.substr(table_bytes));
+  if (words != container.code.size()) {
+    return invalid("it was compiled with {} instructions, and now has {}", words,
+                   container.code.size());
+  }
   for (const Entrypoint& entry : interface->entrypoints) {
     if (entry.word >= container.code.size()) {
       return invalid("entrypoint `{}` is outside the code", entry.name);
@@ -108,7 +115,8 @@ std::string literal_block(const Assembly& assembly) {
   for (const Tlv& literal : assembly.literals) data += encode_tlv(literal);
   if (assembly.interface) {
     addresses.push_back(literal_slot(addresses.size() + 1) + data.size());
-    data += encode_tlv({TlvType::kBlob, encode_interface(*assembly.interface)});
+    data += encode_tlv({TlvType::kBlob, encode_interface(*assembly.interface) +
+                                            little_endian(assembly.code.size(), kWordBytes)});
   }
   if (addresses.empty()) return "";
   const size_t padding = (kWordBytes - data.size() % kWordBytes) % kWordBytes;

@@ -208,7 +208,15 @@ void Checker::check_trigger(const TriggerSyntax& syntax) {
            fmt::format("`{}` is not a `kotoage fn` of this contract", syntax.callee.text));
     } else {
       trigger.entrypoint = callee->name;
+      if (!callee->parameters.empty()) {
+        report_.warn(Code::kUndeployableTrigger, syntax.callee.span,
+                     "this cannot be deployed, as a trigger passes no arguments",
+                     "read them from `trigger_event()`");
+      }
     }
+  } else {
+    report_.warn(Code::kUndeployableTrigger, syntax.callee.span,
+                 "this cannot be deployed, as a trigger calls only its own contract", "");
   }
   trigger.callee_namespace = syntax.callee_namespace;
   if (trigger.filter == ivm::Trigger::Filter::kExecute) {

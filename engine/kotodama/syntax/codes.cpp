@@ -112,6 +112,9 @@ constexpr CodeEntry kCodes[] = {
     {"idle-permission",
      "A role is checked when an entrypoint is called from outside, and this function is none. Put "
      "`permission` on the entrypoints that reach it, or assert `has_role` in it."},
+    {"undeployable-trigger",
+     "The arbiters refuse a trigger that calls another contract, or a function with parameters. "
+     "Call a `kotoage fn` of this contract, which reads what it needs from `trigger_event()`."},
     {"several-contracts",
      "A file becomes one program. Only the first contract's `meta`, `hajimari` and `kaizen` "
      "count. Give each contract a file."},
@@ -126,7 +129,8 @@ constexpr CodeEntry kCodes[] = {
     {"E_DIV_BY_ZERO", "At run time: the divisor of `/`, `%` or `div_ceil` was zero."},
     {"E_NUMERIC",
      "At run time: a fixed_u128, Amount or Balance became negative or too large, or was not a "
-     "whole number of 64 bits where an int was needed."},
+     "whole number of 64 bits where an int was needed, as by `info` and `min`. Or it passed 28 "
+     "decimal places: a product has those of both factors, until `rescale` cuts them."},
     {"E_MAP_FULL", "At run time: a new key would take a map past its `@max_len`."},
     {"E_ABORT", "At run time: the program called `abort`."},
     {"E_NORITO_INVALID",

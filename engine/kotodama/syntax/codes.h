@@ -42,6 +42,7 @@ enum class Code : uint8_t {
   kOpaqueAccess,
   kMissingPermission,
   kIdlePermission,
+  kUndeployableTrigger,
   kSeveralContracts,
 };
 

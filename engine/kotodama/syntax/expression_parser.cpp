@@ -122,6 +122,7 @@ const Expression* Parser::postfix() {
       const Token digits = take();
       access.name = {digits.text, digits.span};
     } else {
+      if (at(".")) refuse(Code::kSyntax, previous_, "there is no `..`", "write `range(a, b)`");
       access.name = expect_name("a field's name or number");
       if (at("(")) {
         access.kind = Expression::Kind::kMethod;

@@ -123,10 +123,11 @@ class Lexer {
       if (accept(japanese)) return {kKeyword, span_from(begin_), latin};
     }
     for (++offset_; (peek() & 0xc0) == 0x80;) ++offset_;
-    return refuse(Code::kSyntax, begin_,
-                  "unexpected character " + diagnostics::quote(finish(kSymbol).text),
-                  source_[begin_] == '\'' ? "strings take double quotes"
-                                          : "names are made of ASCII letters, digits and _");
+    const std::string_view found = finish(kSymbol).text;
+    return refuse(Code::kSyntax, begin_, "unexpected character " + diagnostics::quote(found),
+                  found == "'" || found == "‘" || found == "“"
+                      ? "strings take straight double quotes"
+                      : "names are made of ASCII letters, digits and _");
   }
 
   Token scan_word() {

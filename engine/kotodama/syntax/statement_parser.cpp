@@ -39,7 +39,10 @@ void Parser::expect(std::string_view text) {
   if (accept(text)) return;
   if (text == ";") {
     // What follows is often on another line.
-    refuse(Code::kSyntax, previous_, "expected `;` after this");
+    refuse(Code::kSyntax, previous_, "expected `;` after this",
+           at("{")   ? "a struct is built as `Name(a, b)`, and the loops are `while` and `for`"
+           : at("}") ? "a block's last statement needs one too, and a result needs `return`"
+                     : "");
   }
   refuse_token(fmt::format("`{}`", text));
 }

@@ -26,6 +26,14 @@ TEST(Trial, RunsHajimariFirst) {
   EXPECT_THAT(run_trial(code, {"sub"}).error().message, ::testing::HasSubstr("add, pay, event"));
 }
 
+TEST(Trial, PassesHajimariItsArguments) {
+  const std::string code = testing::compiled(
+      "seiyaku A { state int n; hajimari(first: int) { n = first; } "
+      "kotoage fn get() -> int { return n; } }");
+  EXPECT_EQ(run_trial(code, {.entrypoint = "get", .hajimari_arguments = {7}})->result, 7);
+  EXPECT_EQ(run_trial(code, {"get"})->result, 0);
+}
+
 TEST(Trial, SaysWhatItAssumes) {
   const std::string code = testing::compiled(kTried);
   const Report report = *run_trial(code, {"pay", {"bob"}});

@@ -97,6 +97,13 @@ TEST(IvmContainer, RefusesATableThatContradictsItself) {
             "the interface table: a type has the wrong number of members");
 }
 
+TEST(IvmContainer, RefusesCodeThatWasCutShortOrAddedTo) {
+  const std::string file = *write_container(sample_assembly());
+  for (const std::string& other :
+       {file.substr(0, file.size() - 4), file + file.substr(file.size() - 4)})
+    EXPECT_THAT(load_container(other).error().message, ::testing::HasSubstr("was compiled with"));
+}
+
 TEST(IvmContainer, CodeHashCoversTheLiteralsAndTheTable) {
   Assembly assembly = sample_assembly();
   std::set<IrohaHash> hashes = {code_hash(*write_container(assembly))};

@@ -94,7 +94,8 @@ TEST(IvmHostile, MutantsOfUpstreamsProgramsAreRefusedOrContained) {
 // A literal's hash would hide these from the test above.
 TEST(IvmHostile, MutantsOfTheTableItselfAreRefusedOrContained) {
   TestProgram test = assemble(std::string(kBusyProgram) + R"(; .arguments [7, {"n": 3}])");
-  const std::string table = encode_interface(*test.assembly.interface);
+  const Container whole = *load_container(*write_container(test.assembly));
+  const std::string table(whole.value_of(whole.literals.back()).payload);
   test.assembly.interface.reset();
   test.assembly.literals.emplace_back();
   std::mt19937_64 random(2);
