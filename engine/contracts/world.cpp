@@ -138,8 +138,6 @@ Trapping<std::optional<AccountId>> World::giver_of(const Grant& given) {
     case Right::kMint:
       return owner_in(read<AssetRecord>(
           store_, key_of(Table::kAsset, *AssetDefinitionId::parse(given.subject))));
-    case Right::kNft:
-      return owner_in(read<NftRecord>(store_, key_of(Table::kNft, given.subject)));
     case Right::kIssue:
       return owner_in(read<DomainRecord>(store_, key_of(Table::kDomain, given.subject)));
     case Right::kAssign:

@@ -83,7 +83,7 @@ class World {
   Trapping<> authorize(const AccountId& owner, Right right, std::string_view subject,
                        const Numeric& amount = {}, std::string_view alias = "");
   bool use_grant(const std::string& key, const Numeric& amount);
-  /// Who may give that right, where its subject has an owner.
+  /// Who alone may give that right. One over what the grantor holds can be given in advance.
   Trapping<std::optional<AccountId>> giver_of(const Grant& given);
   Trapping<RoleRecord> find_role(const std::string& role);
   /// True when that is a change.

@@ -75,7 +75,6 @@ TEST(IvmContainer, NamesWhatIsWrongWithAFile) {
   EXPECT_THAT(with_byte(file.size() - 1, 0x62), ::testing::StartsWith("invalid opcode 0x62 at "));
   EXPECT_EQ(refusal_of(file.substr(0, 16)), "the header is cut short");
   EXPECT_EQ(refusal_of(file + "x"), "the code ends within an instruction");
-  EXPECT_EQ(refusal_of(file.substr(0, file.size() - 20)), "entrypoint `pay` is outside the code");
 
   const std::string largest = file.substr(0, kHeaderBytes) + std::string(kMaxImageBytes, 1);
   EXPECT_EQ(refusal_of(largest), "loaded");
@@ -91,6 +90,8 @@ TEST(IvmContainer, RefusesATableThatContradictsItself) {
   };
   EXPECT_EQ(refusal_after([](Interface& table) { table.state.push_back(table.state[0]); }),
             "the interface table: `balances` is there twice");
+  EXPECT_EQ(refusal_after([](Interface& table) { table.entrypoints[0].word = 6; }),
+            "entrypoint `pay` is outside the code");
   EXPECT_EQ(refusal_after([](Interface& table) { table.triggers[0].entrypoint = "other"; }),
             "the interface table: trigger `wake` calls no entrypoint");
   EXPECT_EQ(refusal_after([](Interface& table) { table.state[0].type.members.pop_back(); }),
