@@ -25,6 +25,8 @@ class SigningKey {
   Signature sign(std::string_view message) const;
 
  private:
+  friend class EcvrfSecret;
+
   std::array<uint8_t, 64> secret_{};
   PublicKey public_key_;
 };

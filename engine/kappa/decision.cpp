@@ -6,7 +6,7 @@
 namespace arbiter::kappa {
 namespace {
 
-constexpr std::array<std::string_view, 11> kReasonNames = {"",
+constexpr std::array<std::string_view, 12> kReasonNames = {"",
                                                            "no_rule_matched",
                                                            "rule_rejected",
                                                            "budget:integer_ops",
@@ -16,7 +16,8 @@ constexpr std::array<std::string_view, 11> kReasonNames = {"",
                                                            "arithmetic_error",
                                                            "missing_input",
                                                            "type_mismatch",
-                                                           "rule_version_mismatch"};
+                                                           "rule_version_mismatch",
+                                                           "invalid_draw"};
 
 }  // namespace
 

@@ -22,6 +22,7 @@ enum class Reason : uint8_t {
   kMissingInput,
   kTypeMismatch,
   kRuleVersionMismatch,
+  kInvalidDraw,  ///< Given by the ledger, before any rule is tried.
 };
 
 /// Such as `budget:integer_ops`; empty for kNone.

@@ -27,6 +27,10 @@ struct Context {
   const DecayRates& decay;
 };
 
+/// The input `vrf` is `event.draw.vrf`, which the ledger verifies before any rule is tried.
+inline constexpr std::string_view kDrawField = "draw";
+inline constexpr std::string_view kVrfField = "vrf";
+
 /// What the caller supplies. All text is NFC.
 struct Inputs {
   std::string_view caller;

@@ -148,7 +148,8 @@ class Resolver {
     const std::string root = expr.path.front();
     const auto declared = declared_.find(root);
     const InputName* input = find_input(root);
-    if ((input != nullptr || declared != declared_.end()) && expr.path.size() > 1) {
+    if ((input != nullptr || declared != declared_.end() || root == kVrfField) &&
+        expr.path.size() > 1) {
       refuse(expr, fmt::format("`{}` has no fields", root),
              fmt::format("a field of the request is `event.{}`", root));
     } else if (input != nullptr) {
@@ -158,8 +159,9 @@ class Resolver {
       expr.kind = declared->second->kind;
       expr.type = declared->second->type;
       expr.value = declared->second->value;
-    } else if (root == "vrf") {
-      refuse(expr, "this version has no draws for `vrf` to read", "a field is `event.vrf`");
+    } else if (root == kVrfField) {
+      expr.kind = Kind::kField;
+      expr.path.emplace(expr.path.begin(), kDrawField);
     } else if (refuse_forbidden_read(expr, report_)) {
       expr.kind = Kind::kInvalid;
     } else {
