@@ -15,6 +15,7 @@ Result<Report> measure_network();
 Result<Report> measure_lua();
 Result<Report> measure_lua_growth();
 Result<Report> measure_contracts();
+Result<Report> measure_parity();
 
 struct Benchmark {
   std::string_view name;
@@ -33,6 +34,7 @@ inline constexpr std::array kBenchmarks = {
               measure_lua_growth},
     Benchmark{"contracts", "streamed calls that transfer an asset, against plain admissions",
               measure_contracts},
+    Benchmark{"parity", "two rule versions on a corpus, against one offline run", measure_parity},
 };
 
 }  // namespace arbiter::bench

@@ -1,12 +1,9 @@
-#include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "bench/benchmarks.h"
-#include "bench/harness/child_process.h"
+#include "bench/harness/process_runs.h"
 #include "bench/harness/scratch_folder.h"
 #include "bench/harness/servers.h"
-#include "bench/harness/trials.h"
 #include "host/files.h"
 
 namespace arbiter::bench {
@@ -21,37 +18,6 @@ constexpr Target kMeanSpeed{Target::Kind::kRatioAtLeast, 1.0};
 constexpr Target kLeastSpeed{Target::Kind::kRatioAtLeast, 0.7};
 constexpr Target kMostMemory{Target::Kind::kRatioAtMost, 1.5};
 
-/// An interpreter on one file, as a whole process.
-class Runs {
- public:
-  Runs(std::vector<std::string> interpreter, const fs::path& file, const fs::path& folder)
-      : command_(std::move(interpreter)), folder_(folder) {
-    // A child of this process would inherit its peak; one of `time` starts small.
-    command_.insert(command_.begin(), {"time", "--format=%M", "--output", folder / "peak"});
-    command_.push_back(file);
-  }
-
-  Result<Timing> run() {
-    const Clock::time_point start = Clock::now();
-    ARBITER_ASSIGN(ChildProcess child, ChildProcess::start(command_, folder_ / "output"));
-    ARBITER_ASSIGN(output, child.finish());
-    const Timing timing{.seconds = seconds_since(start)};
-    ARBITER_ASSIGN(const std::string peak, host::read_file(folder_ / "peak", 100));
-    int64_t kib = 0;
-    std::from_chars(peak.data(), peak.data() + peak.size(), kib);
-    peak_mb = std::max(peak_mb, static_cast<double>(kib) * 1024 / 1e6);
-    return timing;
-  }
-
-  Trials trials{[this] { return run(); }};
-  std::string output;
-  double peak_mb = 0;
-
- private:
-  std::vector<std::string> command_;
-  fs::path folder_;
-};
-
 struct Measured {
   Figure speed;
   Figure speed_to_luajit;
@@ -59,9 +25,10 @@ struct Measured {
 };
 
 Result<Measured> measure_file(const fs::path& file, const fs::path& folder) {
-  Runs ours({programs_folder() / "arbiter", "lua", "run", "--profile", "fold"}, file, folder);
-  Runs stock({"lua5.4"}, file, folder);
-  Runs luajit({"luajit", "-joff"}, file, folder);
+  ProcessRuns ours({programs_folder() / "arbiter", "lua", "run", "--profile", "fold"}, file,
+                   folder);
+  ProcessRuns stock({"lua5.4"}, file, folder);
+  ProcessRuns luajit({"luajit", "-joff"}, file, folder);
   ARBITER_TRY(Trials::interleave({&ours.trials, &stock.trials, &luajit.trials}, kLuaTrials));
   const std::string name = file.stem();
   if (ours.output != stock.output) {

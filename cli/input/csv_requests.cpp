@@ -6,6 +6,7 @@
 #include <set>
 #include <vector>
 
+#include "cli/input/csv_layout.h"
 #include "cli/input/field_name.h"
 #include "engine/diagnostics/diagnostic.h"
 
@@ -97,16 +98,25 @@ Result<ledger::Request> request_of(const CsvRow& row, const Columns& columns, De
   return request;
 }
 
+Result<bool> next_row(TextWindow& window, CsvRows& rows, CsvRow& row) {
+  ARBITER_TRY(window.top_up(rows.rest()));
+  const size_t line = rows.line();
+  Result<bool> found = rows.next(row);
+  if (rows.at_end() && !window.is_last()) return TextWindow::overrun(line);
+  return found;
+}
+
 }  // namespace
 
-Status read_csv_requests(const CsvLayout& layout, DecimalMark mark, const RequestVisitor& visit) {
+Status read_csv_requests(TextWindow& window, DecimalMark mark, const RequestVisitor& visit) {
+  ARBITER_ASSIGN(const CsvLayout layout, find_csv_layout(window.text()));
   const Result<Columns> columns = read_columns(layout.header);
   if (!columns) return at_line(columns.error(), layout.header.line);
 
   CsvRows rows = layout.body;
   size_t first_row_cells = 0;
   for (CsvRow row;;) {
-    ARBITER_ASSIGN(const bool found, rows.next(row));
+    ARBITER_ASSIGN(const bool found, next_row(window, rows, row));
     if (!found) return {};
     const Status is_data = check_is_data(row, first_row_cells == 0, rows, layout.header);
     if (!is_data) return at_line(is_data.error(), row.line);

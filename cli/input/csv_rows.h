@@ -34,6 +34,8 @@ class CsvRows {
   /// The next line as it stands, with no regard for quotes.
   std::string_view take_line();
   bool at_end() const { return rest_.empty(); }
+  /// What is still to be read. Whoever moves the text must move this with it.
+  std::string_view& rest() { return rest_; }
 
  private:
   Status read_cell(std::string& cell);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/input/text_window.h"
 #include "engine/codec/json.h"
 
 namespace arbiter::cli::input {
@@ -9,78 +10,93 @@ namespace {
 
 class ObjectReader {
  public:
-  ObjectReader(std::string_view text, const ObjectVisitor& visit)
-      : text_(text), rest_(text), visit_(visit) {}
+  ObjectReader(TextWindow& window, const ObjectVisitor& visit)
+      : window_(window), rest_(window.text()), visit_(visit) {}
 
   Status read_all() {
-    for (skip_space(); !rest_.empty(); skip_space()) {
-      ARBITER_TRY(take("[") ? read_rest_of_array() : read_object());
+    while (true) {
+      ARBITER_TRY(skip_space());
+      if (rest_.empty()) return {};
+      ARBITER_TRY(take('[') ? read_rest_of_array() : read_object());
     }
-    return {};
   }
 
  private:
   Status read_rest_of_array() {
-    if (take("]")) return {};
+    ARBITER_TRY(skip_space());
+    if (take(']')) return {};
     do {
       ARBITER_TRY(read_object());
-    } while (take(","));
-    if (take("]")) return {};
+      ARBITER_TRY(skip_space());
+    } while (take(','));
+    if (take(']')) return {};
     return fault(rest_.empty() ? "the array is never closed" : "expected , or ] after an object");
   }
 
   Status read_object() {
-    skip_space();
-    const size_t start = offset();
-    line_ += std::count(text_.begin() + counted_, text_.begin() + start, '\n');
-    counted_ = start;
-    auto value = codec::take_json(rest_);
+    ARBITER_TRY(skip_space());
+    const size_t line = line_;
+    std::string_view after = rest_;
+    auto value = codec::take_json(after);
     if (!value) {
-      const Error failure =
-          codec::JsonError{value.error().message, start + value.error().offset}.located(text_);
+      const size_t offset = value.error().offset;
+      if (offset == rest_.size() && !window_.is_last()) return TextWindow::overrun(line);
+      const Error failure = fault(value.error().message, offset);
       // A line that was cut short only shows as a fault in the next.
-      if (rest_.find('\n') >= value.error().offset) return failure;
-      return invalid("{}, in the object that starts on line {}", failure.message, line_);
+      if (rest_.find('\n') >= offset) return failure;
+      return invalid("{}, in the object that starts on line {}", failure.message, line);
     }
     if (value->map() == nullptr) {
-      return invalid("line {}: expected an object, not {}", line_, value->type_name());
+      return invalid("line {}: expected an object, not {}", line, value->type_name());
     }
-    return visit_(*value->map(), line_);
+    pass(rest_.size() - after.size());
+    return visit_(*value->map(), line);
   }
 
   /// Files that were joined keep their byte-order marks.
-  void skip_space() {
+  Status skip_space() {
     constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
     while (true) {
-      rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t\n"), rest_.size()));
-      if (!rest_.starts_with(kByteOrderMark)) return;
-      rest_.remove_prefix(kByteOrderMark.size());
+      ARBITER_TRY(window_.top_up(rest_));
+      const size_t space = rest_.starts_with(kByteOrderMark)
+                               ? kByteOrderMark.size()
+                               : std::min(rest_.find_first_not_of(" \t\n"), rest_.size());
+      if (space == 0) return {};
+      pass(space);
     }
   }
 
-  bool take(std::string_view token) {
-    skip_space();
+  bool take(char token) {
     if (!rest_.starts_with(token)) return false;
-    rest_.remove_prefix(token.size());
+    pass(1);
     return true;
   }
 
-  size_t offset() const { return text_.size() - rest_.size(); }
-  Error fault(const char* message) const {
-    return codec::JsonError{message, offset()}.located(text_);
+  void pass(size_t bytes) {
+    line_ += std::count(rest_.begin(), rest_.begin() + bytes, '\n');
+    rest_.remove_prefix(bytes);
   }
 
-  std::string_view text_;
+  Error fault(std::string_view message, size_t offset = 0) const {
+    const diagnostics::Position position = window_.position_of(rest_.substr(offset));
+    return invalid("line {}, column {}: {}", position.line, position.column, message);
+  }
+
+  TextWindow& window_;
   std::string_view rest_;
   const ObjectVisitor& visit_;
-  size_t counted_ = 0;  ///< The offset that `line_` belongs to.
   size_t line_ = 1;
 };
 
 }  // namespace
 
 Status read_json_objects(std::string_view text, const ObjectVisitor& visit) {
-  return ObjectReader(text, visit).read_all();
+  TextWindow window(text);
+  return read_json_objects(window, visit);
+}
+
+Status read_json_objects(TextWindow& window, const ObjectVisitor& visit) {
+  return ObjectReader(window, visit).read_all();
 }
 
 }  // namespace arbiter::cli::input

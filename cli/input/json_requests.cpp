@@ -45,8 +45,8 @@ Result<LocatedRequest> request_from(codec::Map& object) {
   return located;
 }
 
-Status read_json_requests(std::string_view text, const RequestVisitor& visit) {
-  return read_json_objects(text, [&](codec::Map& object, size_t line) -> Status {
+Status read_json_requests(TextWindow& window, const RequestVisitor& visit) {
+  return read_json_objects(window, [&](codec::Map& object, size_t line) -> Status {
     Result<LocatedRequest> located = request_from(object);
     if (!located) return at_line(located.error(), line);
     located->line = line;

@@ -1,5 +1,6 @@
 #include "cli/input/request_source.h"
 
+#include "cli/input/csv_layout.h"
 #include "cli/input/csv_requests.h"
 #include "cli/input/json_requests.h"
 #include "cli/input/request_text.h"
@@ -29,25 +30,41 @@ Result<DecimalMark> parse_decimal_mark(const std::optional<std::string>& name) {
 
 Result<RequestSource> RequestSource::open(const RequestOptions& options) {
   RequestSource source;
-  ARBITER_TRY(source.load(options));
-  if (const Status valid = source.validate(); !valid) return source.locate(valid.error(), 0);
+  ARBITER_TRY(source.configure(options));
+  if (options.file) {
+    ARBITER_ASSIGN(std::string text, read_request_text(*options.file));
+    source.take_text(*options.file, std::move(text));
+  }
+  TextWindow window(source.text_);
+  const Status valid = source.validate(window, [](LocatedRequest&) { return Status(); });
+  if (!valid) return source.locate(valid.error(), 0);
   return source;
 }
 
+Result<std::vector<std::string>> RequestSource::stream(const RequestOptions& options,
+                                                       const RequestVisitor& visit) {
+  ARBITER_INVARIANT(options.file.has_value());
+  RequestSource source;
+  ARBITER_TRY(source.configure(options));
+  TextWindow window;
+  ARBITER_TRY(window.open(*options.file));
+  // The format and the notes follow from the start of the file.
+  source.take_text(*options.file, std::string(window.text()));
+  const Status valid = source.validate(window, visit);
+  if (!valid) return source.locate(valid.error(), 0);
+  return std::move(source.notes_);
+}
+
 Status RequestSource::for_each(const RequestVisitor& visit) const {
-  size_t number = 0;
-  return read([&](LocatedRequest& located) -> Status {
-    const Status completed = complete(located, ++number);
-    if (!completed) return at_line(completed.error(), located.line);
-    return visit(located);
-  });
+  TextWindow window(text_);
+  return read(window, visit);
 }
 
 Error RequestSource::locate(const Error& failure, size_t line) const {
   return is_file() ? at_line(failure, line).at(name_) : failure;
 }
 
-Status RequestSource::load(const RequestOptions& options) {
+Status RequestSource::configure(const RequestOptions& options) {
   if (options.file.has_value() != options.fields.empty()) {
     return invalid("give either --file FILE or one request as name=value..., such as tool=search");
   }
@@ -56,21 +73,23 @@ Status RequestSource::load(const RequestOptions& options) {
   ARBITER_ASSIGN(amendments_, Amendments::parse(options));
   ARBITER_ASSIGN(decimal_mark_, parse_decimal_mark(options.decimal_mark));
   ARBITER_ASSIGN(arguments_, parse_assignments(options.fields));
-  if (!options.file) return {};
-  ARBITER_ASSIGN(text_, read_request_text(*options.file));
-  name_ = host::display_name(*options.file);
-  format_ = is_json(*options.file, text_) ? Format::kJson : Format::kCsv;
   return {};
 }
 
-Status RequestSource::validate() {
-  ARBITER_TRY(for_each([&](const LocatedRequest& located) -> Status {
+void RequestSource::take_text(const std::string& path, std::string text) {
+  text_ = std::move(text);
+  name_ = host::display_name(path);
+  format_ = is_json(path, text_) ? Format::kJson : Format::kCsv;
+}
+
+Status RequestSource::validate(TextWindow& window, const RequestVisitor& visit) {
+  ARBITER_TRY(read(window, [&](LocatedRequest& located) -> Status {
     const Status within = ledger::check_limits(located.request);
     if (!within) return at_line(within.error(), located.line);
     ++size_;
     any_has_caller_ = any_has_caller_ || !located.request.caller.empty();
     all_have_ids_ = all_have_ids_ && !located.request.id.empty();
-    return {};
+    return visit(located);
   }));
   if (size_ == 0) return invalid("there are no requests");
   for (const Assignment& argument : arguments_) notice_id(argument.name);
@@ -102,15 +121,18 @@ void RequestSource::notice_id(const FieldName& name) {
   if (!all_have_ids_ && name.looks_like_id()) unused_id_field_ = name.text();
 }
 
-Status RequestSource::read(const RequestVisitor& visit) const {
-  if (format_ == Format::kJson) return read_json_requests(text_, visit);
-  if (format_ == Format::kCsv) {
-    ARBITER_ASSIGN(const CsvLayout layout, find_csv_layout(text_));
-    return read_csv_requests(layout, decimal_mark_, visit);
-  }
+Status RequestSource::read(TextWindow& window, const RequestVisitor& visit) const {
+  size_t number = 0;
+  const RequestVisitor take = [&](LocatedRequest& located) -> Status {
+    const Status completed = complete(located, ++number);
+    if (!completed) return at_line(completed.error(), located.line);
+    return visit(located);
+  };
+  if (format_ == Format::kJson) return read_json_requests(window, take);
+  if (format_ == Format::kCsv) return read_csv_requests(window, decimal_mark_, take);
   LocatedRequest located;
   ARBITER_TRY(assign_all(located.request, arguments_));
-  return visit(located);
+  return take(located);
 }
 
 Status RequestSource::complete(LocatedRequest& located, size_t number) const {

@@ -11,12 +11,19 @@
 
 namespace arbiter::cli::input {
 
+class TextWindow;
+
 /// The requests of a file or of the command line, all known to be valid. It keeps the text and
 /// parses it again on each pass, since parsed requests take many times the memory.
 class RequestSource {
  public:
   /// Reads and checks every request. An error names the file, the line and the cause.
   static Result<RequestSource> open(const RequestOptions& options);
+
+  /// Reads a file of any length once, in bounded memory, and gives its notes. `visit` has had the
+  /// requests that come before a faulty one.
+  static Result<std::vector<std::string>> stream(const RequestOptions& options,
+                                                 const RequestVisitor& visit);
 
   /// In file order. Only `visit` can make it fail.
   Status for_each(const RequestVisitor& visit) const;
@@ -36,11 +43,12 @@ class RequestSource {
  private:
   enum class Format : uint8_t { kArguments, kJson, kCsv };
 
-  Status load(const RequestOptions& options);
-  Status validate();
+  Status configure(const RequestOptions& options);
+  void take_text(const std::string& path, std::string text);
+  Status validate(TextWindow& window, const RequestVisitor& visit);
   void take_csv_notes();
   void notice_id(const FieldName& name);
-  Status read(const RequestVisitor& visit) const;
+  Status read(TextWindow& window, const RequestVisitor& visit) const;
   Status complete(LocatedRequest& located, size_t number) const;
 
   Format format_ = Format::kArguments;

@@ -27,13 +27,18 @@ constexpr std::array<BinaryFormat, 8> kBinaryFormats = {{
 
 }  // namespace
 
+Status check_is_text(std::string_view start) {
+  for (const BinaryFormat& format : kBinaryFormats) {
+    if (start.starts_with(format.magic))
+      return invalid("this is not text: it is {}", format.advice);
+  }
+  return {};
+}
+
 Result<std::string> read_request_text(const std::string& path) {
   ARBITER_ASSIGN(std::string bytes, host::read_file(path, kMaxRequestFileBytes));
-  for (const BinaryFormat& format : kBinaryFormats) {
-    if (bytes.starts_with(format.magic)) {
-      return invalid("{}: this is not text: it is {}", host::display_name(path), format.advice);
-    }
-  }
+  if (const Status is_text = check_is_text(bytes); !is_text)
+    return is_text.error().at(host::display_name(path));
   auto text = codec::decode_text_file(std::move(bytes));
   if (!text) return text.error().at(host::display_name(path));
   return text;

@@ -14,8 +14,8 @@ namespace {
 using diagnostics::printable;
 
 std::string parity_verdict(const ledger::ParityOutcome& outcome) {
-  return verdict_of({outcome.reason == kappa::Reason::kNone, outcome.rule,
-                     std::string(name_of(outcome.reason))});
+  return verdict_of(
+      {outcome.reason == kappa::Reason::kNone, outcome.rule, std::string(name_of(outcome.reason))});
 }
 
 template <typename Found>
@@ -31,7 +31,7 @@ std::string parity_case(const ledger::ParityCase& one, std::string_view noun) {
   const auto add = [&](std::string_view label, const std::string& detail) {
     if (!detail.empty()) text += fmt::format("    {}: {}\n", label, printable(detail));
   };
-  const bool shows_effects = one.difference == ledger::Difference::kEffects;
+  const bool shows_effects = one.difference == ledger::ParityDifference::kEffects;
   if (shows_effects || one.before.reason != kappa::Reason::kNone) add("old", one.before_detail);
   if (shows_effects || one.after.reason != kappa::Reason::kNone) add("new", one.after_detail);
   add("scope", one.scope_fault);
@@ -39,13 +39,14 @@ std::string parity_case(const ledger::ParityCase& one, std::string_view noun) {
 }
 
 std::string parity_counts(const ledger::ParityReport& report) {
-  std::string text = fmt::format("Of {}, the new rules would have denied {} and admitted {}",
-                                 counted(report.cases, "request"), report.newly_denied,
-                                 report.newly_admitted);
+  std::string text =
+      fmt::format("Of {}, the new rules would have denied {} and admitted {}",
+                  counted(report.cases, "request"), report.newly_denied, report.newly_admitted);
   text += " that the old ones did not.\n";
   if (report.denied_differently > 0) {
-    text += fmt::format("Both deny {} by another rule or for another reason, which parity allows.\n",
-                        counted(report.denied_differently, "request"));
+    text +=
+        fmt::format("Both deny {} by another rule or for another reason, which parity allows.\n",
+                    counted(report.denied_differently, "request"));
   }
   return text;
 }
@@ -78,10 +79,10 @@ Status print_parity_report(const ledger::ParityReport& report,
     if (std::none_of(report.groups.begin(), report.groups.end(), holds_it))
       text += fmt::format("{}\n{}", parity_contrast(one), parity_case(one, noun));
   }
-  return print_line(report.passed()
-                        ? text + "\nparity passes"
-                        : fmt::format("{}\nparity fails: {} outside the scope, {} with other effects",
-                                      text, report.out_of_scope, report.effects_differ));
+  return print_line(
+      report.passed() ? text + "\nparity passes"
+                      : fmt::format("{}\nparity fails: {} outside the scope, {} with other effects",
+                                    text, report.out_of_scope, report.effects_differ));
 }
 
 }  // namespace arbiter::cli

@@ -7,93 +7,13 @@
 
 #include <utf8proc.h>
 
-#include "engine/diagnostics/diagnostic.h"
+#include "engine/codec/text_decoder.h"
 
 namespace arbiter::codec {
 namespace {
 
-using namespace std::string_view_literals;
-
-struct WideEncoding {
-  std::string_view mark;
-  size_t unit_bytes;
-  bool big_endian;
-};
-
-// UTF-32LE's mark begins with UTF-16LE's, so it comes first.
-constexpr std::array<WideEncoding, 4> kWideEncodings = {{{"\xFF\xFE\0\0"sv, 4, false},
-                                                         {"\0\0\xFE\xFF"sv, 4, true},
-                                                         {"\xFF\xFE"sv, 2, false},
-                                                         {"\xFE\xFF"sv, 2, true}}};
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-
 bool is_ascii(char byte) {
   return static_cast<uint8_t>(byte) < 0x80;
-}
-
-std::optional<WideEncoding> detect_wide_encoding(std::string_view bytes) {
-  for (const WideEncoding& encoding : kWideEncodings) {
-    if (bytes.starts_with(encoding.mark)) return encoding;
-  }
-  // Without a mark, UTF-16 shows in the zero half of its first two characters.
-  if (bytes.size() >= 4 && (bytes[0] == 0) == (bytes[2] == 0) &&
-      (bytes[1] == 0) == (bytes[3] == 0) && (bytes[0] == 0) != (bytes[1] == 0)) {
-    return WideEncoding{"", 2, bytes[0] == 0};
-  }
-  return std::nullopt;
-}
-
-void append_utf8(std::string& text, int32_t code_point) {
-  std::array<uint8_t, 4> buffer{};
-  text.append(reinterpret_cast<const char*>(buffer.data()),
-              utf8proc_encode_char(code_point, buffer.data()));
-}
-
-Error error_at(std::string_view text, size_t offset, std::string_view message) {
-  const diagnostics::Position position = diagnostics::position_of(text, offset);
-  return invalid("line {}, column {}: {}", position.line, position.column, message);
-}
-
-Result<std::string> decode_wide(std::string_view bytes, const WideEncoding& encoding) {
-  bytes.remove_prefix(encoding.mark.size());
-  const auto take_unit = [&]() -> uint32_t {
-    if (bytes.size() < encoding.unit_bytes) return UINT32_MAX;
-    uint32_t unit = 0;
-    for (size_t i = 0; i < encoding.unit_bytes; ++i) {
-      unit = unit << 8 |
-             static_cast<uint8_t>(bytes[encoding.big_endian ? i : encoding.unit_bytes - 1 - i]);
-    }
-    bytes.remove_prefix(encoding.unit_bytes);
-    return unit;
-  };
-  std::string text;
-  while (!bytes.empty()) {
-    uint32_t code_point = take_unit();
-    if (encoding.unit_bytes == 2 && code_point >> 10 == 0xD800 >> 10) {
-      if (const uint32_t low = take_unit(); low >> 10 == 0xDC00 >> 10) {
-        code_point = 0x10000 + ((code_point & 0x3FF) << 10) + (low & 0x3FF);
-      }
-    }
-    if (!utf8proc_codepoint_valid(static_cast<int32_t>(code_point))) {
-      return error_at(text, text.size(),
-                      fmt::format("broken UTF-{} character", encoding.unit_bytes * 8));
-    }
-    append_utf8(text, static_cast<int32_t>(code_point));
-  }
-  return text;
-}
-
-void unify_line_ends(std::string& text) {
-  size_t kept = text.find('\r');
-  if (kept == std::string::npos) return;
-  for (size_t i = kept; i < text.size(); ++i) {
-    if (text[i] != '\r') {
-      text[kept++] = text[i];
-    } else if (text[i + 1] != '\n') {
-      text[kept++] = '\n';
-    }
-  }
-  text.resize(kept);
 }
 
 int combining_class(int32_t code_point) {
@@ -163,21 +83,7 @@ std::string to_nfc(std::string_view text) {
 }
 
 Result<std::string> decode_text_file(std::string bytes) {
-  if (const auto encoding = detect_wide_encoding(bytes)) {
-    ARBITER_ASSIGN(bytes, decode_wide(bytes, *encoding));
-  }
-  while (bytes.starts_with(kUtf8Mark)) bytes.erase(0, kUtf8Mark.size());
-  unify_line_ends(bytes);
-  if (const size_t zero = bytes.find('\0'); zero != std::string::npos) {
-    return error_at(bytes, zero, "a zero byte: this is not a text file");
-  }
-  if (const auto offset = find_invalid_utf8(bytes)) {
-    return error_at(bytes, *offset,
-                    fmt::format("byte 0x{:02x} is not UTF-8; the file may be in a legacy code "
-                                "page such as Windows-1252, so save it as UTF-8",
-                                static_cast<uint8_t>(bytes[*offset])));
-  }
-  return bytes;
+  return TextDecoder().decode(std::move(bytes), true);
 }
 
 }  // namespace arbiter::codec

@@ -54,7 +54,8 @@ Point plus(const Point& a, const Point& b) {
 
 Point minus(const Point& a, const Point& b) {
   Point rest;
-  ARBITER_INVARIANT(crypto_core_ed25519_sub(rest.bytes.data(), a.bytes.data(), b.bytes.data()) == 0);
+  ARBITER_INVARIANT(crypto_core_ed25519_sub(rest.bytes.data(), a.bytes.data(), b.bytes.data()) ==
+                    0);
   return rest;
 }
 

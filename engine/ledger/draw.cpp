@@ -59,7 +59,8 @@ Status check_draw(const Network& network, const codec::Value& draw, const state:
   const std::optional<int64_t> claimed = fields.integer(kappa::kVrfField, 0, INT64_MAX);
   const std::optional<DrawWitness> witness = decode_witness(fields.text("witness").value_or(""));
   if (!fields.finish() || !name || !index || !claimed || !witness) {
-    return invalid("a draw has a well-formed key, entry, hash, proof, vrf and witness, and no more");
+    return invalid(
+        "a draw has a well-formed key, entry, hash, proof, vrf and witness, and no more");
   }
 
   const auto key = network.genesis.draw_keys.find(*name);
@@ -73,7 +74,7 @@ Status check_draw(const Network& network, const codec::Value& draw, const state:
 
   const SignedHeader& anchor = witness->anchor;
   const consensus::ArbiterSet arbiters = set_of(read_roster(state).arbiters);
-  if (anchor.header.fork_id != network.fork_id ||
+  if (anchor.header.ids() != network.ids() ||
       !arbiters.check_certificate(anchor.header.ballot(), anchor.votes)) {
     return invalid("the witness's round is not certified by this network's present arbiters");
   }

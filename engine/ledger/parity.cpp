@@ -46,15 +46,15 @@ void Parity::judge(uint64_t number, const Request& request, const Side& before, 
     ++(standing.admitted() ? report_.newly_denied : report_.newly_admitted);
     const Result<bool> in_scope = scope_ ? scope_->holds(inputs, before.context) : false;
     if (!in_scope) {
-      found.difference = Difference::kScopeFault;
+      found.difference = ParityDifference::kScopeFault;
       found.scope_fault = cut_for_report(in_scope.error().message);
     } else if (!*in_scope) {
-      found.difference = Difference::kOutOfScope;
+      found.difference = ParityDifference::kOutOfScope;
     }
-    if (found.difference != Difference::kInScope) ++report_.out_of_scope;
+    if (found.difference != ParityDifference::kInScope) ++report_.out_of_scope;
   } else if (standing.effects != proposed.effects) {
     // The encoding is canonical, so the hashes differ exactly when the bytes do.
-    found.difference = Difference::kEffects;
+    found.difference = ParityDifference::kEffects;
     ++report_.effects_differ;
   } else {
     if (!standing.admitted() &&
@@ -79,8 +79,8 @@ void Parity::note(ParityCase found, const Request& request, const kappa::Decisio
     group = groups.insert(group, {found.difference, found.before, found.after});
   }
   const bool is_example = group != groups.end() && ++group->count <= kMaxParityExamples;
-  const bool is_listed_failure =
-      found.difference != Difference::kInScope && report_.failures.size() < kMaxParityFailures;
+  const bool is_listed_failure = found.difference != ParityDifference::kInScope &&
+                                 report_.failures.size() < kMaxParityFailures;
   if (!is_example && !is_listed_failure) return;
 
   found.request = cut_for_report(codec::to_json(to_map(request)));

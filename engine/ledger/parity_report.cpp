@@ -55,7 +55,7 @@ template <typename Found>
 void read_contrast(codec::CborReader& in, Found& found) {
   const uint64_t difference = in.unsigned_integer();
   if (difference >= kDifferenceNames.size()) in.fail("there is no such difference");
-  found.difference = static_cast<Difference>(difference);
+  found.difference = static_cast<ParityDifference>(difference);
   for (ParityOutcome* outcome : {&found.before, &found.after}) {
     const std::optional<kappa::Reason> reason = kappa::parse_reason(in.text());
     if (!reason) in.fail("there is no such reason");
@@ -65,12 +65,13 @@ void read_contrast(codec::CborReader& in, Found& found) {
 
 }  // namespace
 
-std::string_view name_of(Difference difference) {
+std::string_view name_of(ParityDifference difference) {
   return kDifferenceNames.at(static_cast<size_t>(difference));
 }
 
 std::string ParityReport::summary() const {
-  if (passed()) return fmt::format("{} of {} cases diverge, none outside the scope", diverged(), cases);
+  if (passed())
+    return fmt::format("{} of {} cases diverge, none outside the scope", diverged(), cases);
   std::string text;
   if (out_of_scope > 0)
     text = fmt::format("{} of {} cases diverge outside the scope", out_of_scope, cases);
@@ -120,9 +121,9 @@ std::string encode_parity_report(const ParityReport& report) {
   std::string bytes;
   codec::CborWriter out(bytes);
   out.array(9).unsigned_integer(kParityReportFormat);
-  for (const uint64_t count : {report.cases, report.newly_denied, report.newly_admitted,
-                               report.out_of_scope, report.effects_differ,
-                               report.denied_differently}) {
+  for (const uint64_t count :
+       {report.cases, report.newly_denied, report.newly_admitted, report.out_of_scope,
+        report.effects_differ, report.denied_differently}) {
     out.unsigned_integer(count);
   }
   out.array(report.groups.size());
@@ -144,9 +145,9 @@ Result<ParityReport> decode_parity_report(std::string_view bytes) {
   codec::CborReader in(bytes);
   ParityReport report;
   in.versioned_array(kParityReportFormat, 9);
-  for (uint64_t* count : {&report.cases, &report.newly_denied, &report.newly_admitted,
-                          &report.out_of_scope, &report.effects_differ,
-                          &report.denied_differently}) {
+  for (uint64_t* count :
+       {&report.cases, &report.newly_denied, &report.newly_admitted, &report.out_of_scope,
+        &report.effects_differ, &report.denied_differently}) {
     *count = read_case_count(in);
   }
   report.groups.resize(read_bounded_array(in, kMaxParityGroups));

@@ -19,7 +19,7 @@ inline constexpr size_t kMaxParityTextBytes = 200;
 inline constexpr size_t kMaxParityReportBytes = size_t{20} << 10;
 
 /// How two versions differ on a case. All but the first fail parity.
-enum class Difference : uint8_t {
+enum class ParityDifference : uint8_t {
   kInScope,     ///< Only one admits, and the scope holds.
   kOutOfScope,  ///< Only one admits, and the scope does not hold.
   kScopeFault,  ///< Only one admits, and the scope cannot be evaluated.
@@ -27,7 +27,7 @@ enum class Difference : uint8_t {
 };
 
 /// `in_scope`, `out_of_scope`, `scope_fault` or `effects_differ`.
-std::string_view name_of(Difference difference);
+std::string_view name_of(ParityDifference difference);
 
 struct ParityOutcome {
   kappa::Reason reason = kappa::Reason::kNone;
@@ -38,7 +38,7 @@ struct ParityOutcome {
 
 /// The cases that differ in one way.
 struct ParityGroup {
-  Difference difference = Difference::kInScope;
+  ParityDifference difference = ParityDifference::kInScope;
   ParityOutcome before;
   ParityOutcome after;
   uint64_t count = 0;
@@ -50,7 +50,7 @@ struct ParityGroup {
 /// A case on which the versions differ. Its texts are UTF-8, and may hold control characters.
 struct ParityCase {
   uint64_t number = 0;
-  Difference difference = Difference::kInScope;
+  ParityDifference difference = ParityDifference::kInScope;
   std::string request;  ///< As JSON.
   ParityOutcome before;
   ParityOutcome after;
