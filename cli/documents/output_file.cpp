@@ -19,6 +19,9 @@ Result<std::unique_ptr<OutputFile>> OutputFile::start(const fs::path& path) {
   const fs::path draft = fmt::format("{}.{}.tmp", path.native(), ::getpid());
   std::FILE* file = std::fopen(draft.c_str(), "wxe");
   if (file == nullptr) return host::system_error(path, "create");
+  if (const auto found = fs::status(path, ignored); fs::exists(found)) {
+    fs::permissions(draft, found.permissions(), ignored);  // Some file systems have none.
+  }
   return std::unique_ptr<OutputFile>(new OutputFile(path, draft, file));
 }
 

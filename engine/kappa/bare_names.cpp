@@ -16,7 +16,13 @@ bool is_capital(char c) {
   return c >= 'A' && c <= 'Z';
 }
 
-/// The same for `max_amt`, `maxAmt` and `MAX_AMT`.
+/// As in `hours * hour`.
+bool counts_unit(std::string_view field, std::string_view constant) {
+  return constant.find('_') == std::string_view::npos && field == std::string(constant) + "s";
+}
+
+}  // namespace
+
 std::string letters_of(std::string_view name) {
   std::string letters;
   for (const char c : name) {
@@ -25,7 +31,6 @@ std::string letters_of(std::string_view name) {
   return letters;
 }
 
-/// Equal but for one letter that is added, dropped, changed, or swapped with the next.
 bool is_close(std::string_view a, std::string_view b) {
   if (a == b) return true;
   if (a.size() < b.size()) std::swap(a, b);
@@ -35,13 +40,6 @@ bool is_close(std::string_view a, std::string_view b) {
   if (a.substr(at + 1) == b.substr(at + 1)) return true;
   return a[at] == b[at + 1] && a[at + 1] == b[at] && a.substr(at + 2) == b.substr(at + 2);
 }
-
-/// As in `hours * hour`.
-bool counts_unit(std::string_view field, std::string_view constant) {
-  return constant.find('_') == std::string_view::npos && field == std::string(constant) + "s";
-}
-
-}  // namespace
 
 void BareNames::add_constant(std::string_view name) {
   constants_.push_back({name, letters_of(name)});

@@ -8,6 +8,12 @@
 
 namespace arbiter::kappa {
 
+/// The same for `max_amt`, `maxAmt` and `MAX_AMT`.
+std::string letters_of(std::string_view name);
+/// Equal; or, from four letters, but for one that is added, dropped, changed or swapped with the
+/// next.
+bool is_close(std::string_view a, std::string_view b);
+
 /// Any unknown name is a field of the request, so a slip of the pen loads. This warns of the names
 /// that were more likely meant as something else.
 class BareNames {

@@ -3,10 +3,9 @@
 #include <algorithm>
 
 #include "engine/codec/json.h"
-#include "engine/kappa/fold_pages.h"
 #include "engine/kappa/machine.h"
+#include "engine/kappa/premises.h"
 #include "engine/kappa/printer.h"
-#include "engine/kappa/records.h"
 #include "engine/state/memory_state.h"
 #include "engine/state/overlay.h"
 
@@ -38,15 +37,14 @@ class World {
   /// Makes a query give `wanted`, where one record decides that.
   void set_state(const Expr& query, const Value& wanted) {
     shown_.push_back(&query);
-    std::vector<std::string> texts;
+    Premise premise{.query = query.signature->callee, .value = wanted};
     for (const Expr& argument : query.operands) {
       const auto value = machine_.evaluate(argument);
       if (!value) return;
-      texts.push_back(value->text() ? *value->text() : codec::to_json(*value));
+      premise.arguments.push_back(*value);
     }
-    std::vector<Operand> names;
-    for (const std::string& text : texts) names.push_back(Operand::text(text));
-    write(query, names, Operand::of(wanted));
+    // If it cannot be so, the guards will not hold.
+    static_cast<void>(premises_.write(premise, context_, state_));
   }
 
   bool meets(const Rule& rule) {
@@ -84,64 +82,6 @@ class World {
     if (!object->find(path.back())) object->set(path.back(), value);
   }
 
-  void put(const std::string& key, std::string value) {
-    if (!value.empty()) state_.put(key, std::move(value));
-  }
-
-  void write_fold(Names names, int64_t wanted) {
-    std::string path;
-    for (const Operand& part : names.subspan(1)) append_path_part(path, part.view());
-    auto& values = folds_[std::string(names.front().view())];
-    values[path] = wanted;
-    FoldPageWriter writer;
-    for (const auto& [at, value] : values) writer.add(at, {.integer = value});
-    const std::vector<std::string> pages = writer.finish();
-    const uint64_t proof_id = ++fold_results_;
-    for (size_t i = 0; i < pages.size(); ++i) put(fold_page_key(proof_id, i), pages[i]);
-    put(fold_result_key(names.front().view()), encode_fold_pages({proof_id, pages.size()}));
-  }
-
-  void write(const Expr& query, Names names, const Operand& wanted) {
-    const auto key = [&](Record record) { return record_key(record, names); };
-    switch (query.signature->callee) {
-      case Callee::kStakeAvailable:
-      case Callee::kStakeFrozen: {
-        Stake stake = read_stake(state_, key(Record::kStake));
-        (query.calls(Callee::kStakeFrozen) ? stake.frozen : stake.available) = wanted.number;
-        return put(key(Record::kStake), encode_stake(stake));
-      }
-      case Callee::kScore:
-        return put(key(Record::kScore), encode_score(wanted.number, context_.epoch));
-      case Callee::kTokenBalance:
-        return put(key(Record::kToken), encode_integer(wanted.number));
-      case Callee::kGet:
-        return put(key(Record::kValue), encode_integer(wanted.number));
-      case Callee::kLabel:
-        return put(key(Record::kValue), encode_text(wanted.view(), ""));
-      case Callee::kStatus:
-        return put(key(Record::kStatus), encode_text(wanted.view(), kFirstStatus));
-      case Callee::kFold:
-        return write_fold(names, wanted.number);
-      case Callee::kOpenObligations:
-        return put(key(Record::kOpenObligations), encode_integer(wanted.number));
-      case Callee::kSealed:
-        return put(key(Record::kSeal), encode_integer(wanted.number));
-      case Callee::kCount: {
-        const Value window = *machine_.evaluate(query.operands.back());
-        if (!window.integer() || *window.integer() < 1) return;
-        return put(window_key(names.first(names.size() - 1), *window.integer(), context_.now_ms),
-                   encode_integer(wanted.number));
-      }
-      default: {
-        const std::string at = key(Record::kObligation);
-        Obligation duty = read_obligation(state_, at).value_or(Obligation{"", INT64_MAX, true});
-        if (query.calls(Callee::kHolder)) duty.holder = wanted.view();
-        if (query.calls(Callee::kOverdue) && wanted.number != 0) duty.deadline_ms = -1;
-        return put(at, encode_obligation(duty));
-      }
-    }
-  }
-
   codec::Map event_;
   DecayRates decay_;
   Inputs inputs_{.event = event_};
@@ -150,8 +90,7 @@ class World {
   state::Overlay state_{empty_};
   Machine machine_{inputs_, context_, state_};
   std::vector<const Expr*> shown_;
-  std::map<std::string, std::map<std::string, int64_t>> folds_;
-  uint64_t fold_results_ = 0;
+  PremiseWriter premises_;
 };
 
 bool is_query(const Expr& expr) {
