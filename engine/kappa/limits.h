@@ -5,8 +5,11 @@
 
 namespace arbiter::kappa {
 
-/// Rises with any change to what a rule means, costs or reports. It is in `rule_version_hash`.
+/// Any change to what a rule means, costs or reports makes a new engine version, which is in
+/// `rule_version_hash`. This is the first, and that of a network whose genesis names no other.
 inline constexpr int kEngineVersion = 1;
+/// In version 2, the detail of a `no_rule_matched` denial names the request's tool.
+inline constexpr int kNewestEngineVersion = 2;
 
 // The budgets of each rule tried. Passing one is a denial.
 inline constexpr int64_t kMaxIntegerOps = 10'000;

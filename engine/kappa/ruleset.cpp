@@ -29,10 +29,10 @@ struct CompiledRule {
   Code code;
 };
 
-RuleVersion version_of(const Module& module) {
+RuleVersion version_of(const Module& module, int engine_version) {
   std::string bytes;
   codec::CborWriter writer(bytes);
-  writer.array(7).text("kappa").integer(kEngineVersion).text(codec::kUnicodeVersion);
+  writer.array(7).text("kappa").integer(engine_version).text(codec::kUnicodeVersion);
   writer.integer(kMaxIntegerOps).unsigned_integer(kMaxCallDepth).unsigned_integer(kMaxArgCount);
   writer.text(print(module));
   return {crypto::sha256(bytes).bytes};
@@ -111,6 +111,7 @@ class Trial {
 struct Ruleset::Compiled {
   std::string source;
   Module module;  ///< All below point into it.
+  int engine_version = kEngineVersion;
   RuleVersion version;
   std::vector<CompiledRule> rules;  ///< In trial order.
   std::vector<uint32_t> exit_rules;
@@ -137,11 +138,15 @@ struct Ruleset::Compiled {
         if (trial.decides(rules[*position])) break;
       }
     }
-    return trial.finish();
+    Decision decision = trial.finish();
+    if (decision.reason == Reason::kNoRuleMatched && engine_version >= 2)
+      decision.detail = fmt::format("no rule matches this request for \"{}\"", inputs.tool);
+    return decision;
   }
 };
 
-Ruleset::Loaded Ruleset::load(std::string_view source) {
+Ruleset::Loaded Ruleset::load(std::string_view source, int engine_version) {
+  ARBITER_INVARIANT(engine_version >= kEngineVersion && engine_version <= kNewestEngineVersion);
   Report report;
   if (!check_source(source, kMaxSourceBytes, report)) return {nullptr, report.take()};
   auto compiled = std::make_unique<Compiled>();
@@ -160,7 +165,8 @@ Ruleset::Loaded Ruleset::load(std::string_view source) {
   warn_of_unfed_counts(module, report);
   warn_of_unguarded_folds(module, report);
   compiled->source = source;
-  compiled->version = version_of(module);
+  compiled->engine_version = engine_version;
+  compiled->version = version_of(module, engine_version);
   for (uint32_t position = 0; position < order.size(); ++position) {
     compiled->rules.push_back({order[position], compile_rule(*order[position])});
     if (names_exit(*order[position])) compiled->exit_rules.push_back(position);

@@ -22,8 +22,9 @@ class Ruleset {
     std::vector<diagnostics::Diagnostic> diagnostics;  ///< Errors and warnings, in source order.
   };
 
-  /// `source` is UTF-8, as `codec::decode_text_file` gives it.
-  static Loaded load(std::string_view source);
+  /// `source` is UTF-8, as `codec::decode_text_file` gives it. `engine_version` is at most
+  /// kNewestEngineVersion.
+  static Loaded load(std::string_view source, int engine_version = kEngineVersion);
 
   ~Ruleset();
 

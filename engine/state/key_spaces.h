@@ -10,6 +10,7 @@ namespace arbiter::state {
 
 inline constexpr char kEnvelopeSpace = 'e';
 inline constexpr char kFoldSpace = 'f';
+inline constexpr char kGovernanceSpace = 'g';
 inline constexpr char kKappaSpace = 'k';
 inline constexpr char kNetworkSpace = 'n';
 inline constexpr char kRequestIdSpace = 'r';
@@ -20,6 +21,10 @@ inline std::string network_key(std::string_view record, std::string_view subject
 
 inline std::string fold_key(char record, std::string_view subject = "") {
   return std::string{kFoldSpace, record}.append(subject);
+}
+
+inline std::string governance_key(char record, std::string_view subject = "") {
+  return std::string{kGovernanceSpace, record}.append(subject);
 }
 
 /// Keys that the ledger erases once their time has come: this byte, the time, the owner's space,
