@@ -49,15 +49,16 @@ arbiterd_folder(daemon/peers USES daemon/events daemon/log daemon/replica host
   PRIVATE arbiterd_peer_proto)
 arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
 arbiterd_folder(daemon/folds USES daemon/rounds engine/folds)
+arbiterd_folder(daemon/governance USES daemon/rounds)
 arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
-arbiterd_folder(daemon USES daemon/rpc daemon/etcd PROGRAM arbiterd
+arbiterd_folder(daemon USES daemon/rpc daemon/etcd daemon/governance PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli/output USES cli/input engine/folds)
 arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
 arbiterd_folder(cli/documents USES cli/output engine/echolua engine/kotodama)
-arbiterd_folder(cli/commands USES cli/client cli/documents)
+arbiterd_folder(cli/commands USES storage cli/client cli/documents)
 arbiterd_folder(cli USES cli/commands PROGRAM arbiter PRIVATE CLI11::CLI11)
 foreach(name koto_compile koto_lint)
   add_custom_command(TARGET arbiter POST_BUILD

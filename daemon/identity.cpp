@@ -38,15 +38,6 @@ Genesis founding_of(const DevFiles& files, const crypto::PublicKey& key) {
           .rules = files.rules ? files.rules->ruleset->source() : ""};
 }
 
-Status check_same_rules(const Settings& settings, const DevFiles& files, const Network& network,
-                        const fs::path& holder, std::string_view advice) {
-  if (!files.rules || files.rules->ruleset->version() == network.ruleset->version()) return {};
-  return error(ErrorCode::kConflict, "{} holds other rules than {}\n  {}  {}\n  {}  {}\n{}",
-               display_name(holder), display_name(settings.rules), network.ruleset->version().hex(),
-               display_name(holder), files.rules->ruleset->version().hex(),
-               display_name(settings.rules), advice);
-}
-
 Status check_same_genesis(const Settings& settings, const DevFiles& files, const Network& stored) {
   if (!files.draft) return {};
   ARBITER_ASSIGN(const Network asked, drafted(settings, files, stored.genesis));
@@ -83,8 +74,11 @@ Result<DevFiles> read_dev_files(const Settings& settings) {
   if (codec::Map* fields = files.draft->map()) fields->erase("arbiters");
   const crypto::PublicKey stand_in = crypto::SigningKey(crypto::Seed()).public_key();
   ARBITER_ASSIGN(const Network trial, drafted(settings, files, founding_of(files, stand_in)));
-  ARBITER_TRY(check_same_rules(settings, files, trial, settings.genesis,
-                               "Leave out --rules, or the `rules` of the genesis."));
+  if (files.rules && !host::has_rules(trial, *files.rules->ruleset)) {
+    return error(ErrorCode::kConflict,
+                 "{} holds other rules than {}. Leave out --rules, or the `rules` of the genesis.",
+                 display_name(settings.genesis), display_name(settings.rules));
+  }
   return files;
 }
 
@@ -107,9 +101,7 @@ Result<Identity> dev_identity(const Settings& settings, const DevFiles& files) {
     ARBITER_TRY(host::create_genesis_file(genesis_path, network.genesis));
   }
   ARBITER_ASSIGN(Identity identity, identity_of(genesis_path, key_path));
-  ARBITER_TRY(check_same_rules(
-      settings, files, identity.network, settings.data,
-      fmt::format("Leave out --rules to go on with the stored rules. {}", kStartAnew)));
+  if (files.rules) identity.dev_rules = files.rules->ruleset->source();
   ARBITER_TRY(check_same_genesis(settings, files, identity.network));
   return identity;
 }

@@ -57,7 +57,7 @@ int main(int argc, char** argv) {
         ->check([](const std::string& given) { return given.empty() ? "it is empty" : ""; });
   };
   add_text("--rules", rules, "FILE",
-           "The κ rules of a new network, or those expected of the stored one");
+           "The κ rules. An edit of the file takes effect as a new version");
   add_text("--genesis", genesis, "FILE",
            "A draft genesis: opening state, mode, epoch length, decay rates");
   add_text("--data", data, "DIR", "Where the key, the genesis and the ledger are kept");

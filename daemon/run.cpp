@@ -42,13 +42,13 @@ Result<host::MarkFile> open_mark(const Identity& identity) {
         "keygen --arbiter`.",
         host::display_name(host::MarkFile::path_for(identity.key_path)));
   }
-  if (file && file->mark().round_id > 0 && file->mark().fork_id != identity.network.fork_id) {
+  if (file && file->mark().round_id > 0 && file->mark().network_id != identity.network.network_id) {
     return error(ErrorCode::kConflict,
                  "{} has signed for the network {}, but the genesis is of the network {}; a "
                  "genesis cannot be "
                  "edited once it is in use, and a key serves one network",
-                 host::display_name(identity.key_path), file->mark().fork_id.hex(),
-                 identity.network.fork_id.hex());
+                 host::display_name(identity.key_path), file->mark().network_id.hex(),
+                 identity.network.network_id.hex());
   }
   return file;
 }
@@ -81,6 +81,7 @@ Status run(const Settings& settings) {
   if (settings.dev) {
     ARBITER_ASSIGN(identity, dev_identity(settings, std::exchange(files, {})));
   }
+  identity->network.max_engine_version = settings.max_engine_version;
   ARBITER_ASSIGN(host::MarkFile mark, open_mark(*identity));
   if (settings.join) ARBITER_TRY(join_from_snapshot(settings, identity->network));
   ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database, open_database(settings.data));

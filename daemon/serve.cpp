@@ -7,6 +7,8 @@
 #include <boost/asio/signal_set.hpp>
 
 #include "daemon/data_folder.h"
+#include "daemon/governance/parity_clerk.h"
+#include "daemon/governance/rules_reloader.h"
 #include "daemon/log/log.h"
 #include "host/clock.h"
 #include "host/files.h"
@@ -29,7 +31,7 @@ Result<std::unique_ptr<Sequencer>> make_sequencer(const Settings& settings,
                    host::display_name(identity.key_path), key.hex());
   }
   if (settings.etcd)
-    return make_etcd_sequencer(*settings.etcd, identity.network.fork_id,
+    return make_etcd_sequencer(*settings.etcd, identity.network.network_id,
                                [&rounds] { rounds.wake(); });
   if (!arbiters.contains(key)) return std::unique_ptr<Sequencer>();
   if (!is_alone)
@@ -38,23 +40,25 @@ Result<std::unique_ptr<Sequencer>> make_sequencer(const Settings& settings,
   return std::unique_ptr<Sequencer>(std::make_unique<EmbeddedSequencer>());
 }
 
-void warn_by_line(std::string_view text) {
-  for (size_t begin = 0, end = 0; end != std::string_view::npos; begin = end + 1) {
-    end = text.find('\n', begin);
-    log_warning(text.substr(begin, end - begin));
-  }
+Status announce_rules(const storage::History& history) {
+  const storage::History::Reading reading = history.read();
+  const ledger::Version version = ledger::read_active_version(reading.state);
+  ARBITER_ASSIGN(const ledger::ActiveRules rules, active_rules(history.network(), reading.state));
+  log_info(fmt::format("version {}, on engine {}: {} rules, {}", version.number,
+                       version.terms.engine_version, rules.ruleset->rule_count(),
+                       version.rule_version.hex()));
+  if (rules.ruleset->rule_count() == 0)
+    log_warning("there are no rules, so requests are denied; give --rules, or propose some");
+  return {};
 }
 
 void announce(const Settings& settings, const storage::History& history,
               const ReplicaStatus& status, const Server& server) {
   const ledger::Network& network = history.network();
   const ledger::Header head = history.progress()->head->header();
-  log_info(fmt::format("network {}, kept in {}", network.fork_id.hex(), settings.data.native()));
-  log_info(fmt::format("{} rules, version {}", network.ruleset->rule_count(),
-                       network.ruleset->version().hex()));
-  if (network.ruleset->rule_count() == 0) {
-    log_warning("there are no rules, so requests are denied; give --rules to a new data folder");
-  }
+  log_info(fmt::format("network {}, kept in {}", network.network_id.hex(), settings.data.native()));
+  if (const Status told = storage::guarded([&] { return announce_rules(history); }); !told)
+    log_error(told.error().message);
   if (head.time_ms > host::wall_time_ms() + 1000) {
     log_warning("the clock is behind the ledger, whose time is " + host::format_time(head.time_ms));
   }
@@ -84,7 +88,7 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
                        [&](uint64_t round_id, const std::string& bytes) {
                          return save_bundle(settings.data, round_id, bytes);
                        },
-                   .warn = warn_by_line},
+                   .warn = log_warning_lines},
                   identity.key, mark.mark(), {settings.queue_limit, settings.start_log});
   if (replica.role() == Role::kAbstaining && settings.peers.empty()) {
     return error(
@@ -97,7 +101,7 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
 
   const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
   server.peers().start(
-      {settings.peers, tls, identity.network.fork_id, identity.key, settings.peer_keys},
+      {settings.peers, tls, identity.network.network_id, identity.key, settings.peer_keys},
       [&] { rounds.wake(); });
   Status outcome;  // Written on the round thread, and read once that has ended.
   rounds.start(replica, chain,
@@ -108,6 +112,13 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
                       main_thread.stop();
                     }});
   FoldService folds(database, chain.history(), rounds, identity.key);
+  ParityClerk clerk(chain.history(), rounds, identity.key);
+  std::optional<RulesReloader> reloader;
+  // Before any caller is served, so that none meets rules that were edited away.
+  if (identity.dev_rules) {
+    reloader.emplace(chain.history(), rounds, identity.key, settings.rules);
+    reloader->start(*identity.dev_rules);
+  }
   server.serve(
       {chain.history(), rounds, folds, identity.key.public_key(), settings.etcd.has_value()});
   announce(settings, chain.history(), *rounds.status(), server);
@@ -115,6 +126,8 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
 
   log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
   server.begin_stopping();
+  if (reloader) reloader->stop();
+  clerk.stop();
   folds.stop();
   rounds.drain();
   server.stop();

@@ -131,6 +131,9 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.queue_limit =
       fields.integer("queue_limit", 1, kMaxQueueLimit).value_or(kDefaultQueueLimit);
   settings.log_level = fields.text("log_level").value_or(settings.log_level);
+  settings.max_engine_version = static_cast<int>(
+      fields.integer("max_engine_version", kappa::kEngineVersion, kappa::kNewestEngineVersion)
+          .value_or(kappa::kNewestEngineVersion));
   settings.peers = fields.addresses("peers", &settings.peer_keys);
   const codec::Value* tls = fields.any("tls");
   const codec::Value* etcd = fields.any("etcd");

@@ -6,6 +6,7 @@
 #include "daemon/etcd/etcd_sequencer.h"
 #include "daemon/replica/admission_queue.h"
 #include "daemon/rpc/server.h"
+#include "engine/kappa/limits.h"
 #include "host/address.h"
 
 namespace arbiter::daemon {
@@ -24,6 +25,7 @@ struct Settings {
   bool insecure_listen = false;
   size_t queue_limit = kDefaultQueueLimit;
   std::string log_level = "info";
+  int max_engine_version = kappa::kNewestEngineVersion;
   std::vector<host::Address> peers;
   std::map<std::string, crypto::PublicKey> peer_keys;  ///< By address, where one is given.
   std::optional<ServerTls> tls;                        ///< For calls to peers too.

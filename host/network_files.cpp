@@ -8,13 +8,28 @@
 namespace arbiter::host {
 
 Result<RulesFile> read_rules_file(const std::filesystem::path& path) {
+  ARBITER_ASSIGN(const std::string source, read_rules_source(path));
+  return load_rules_source(source, path, kappa::kEngineVersion);
+}
+
+Result<std::string> read_rules_source(const std::filesystem::path& path) {
   // The limit is on UTF-8, and the file may be in UTF-32.
   ARBITER_ASSIGN(const std::string text, read_text_file(path, 4 * kappa::kMaxSourceBytes + 4));
-  const std::string source = codec::to_nfc(text);
-  kappa::Ruleset::Loaded loaded = kappa::Ruleset::load(source);
+  return codec::to_nfc(text);
+}
+
+Result<RulesFile> load_rules_source(const std::string& source, const std::filesystem::path& path,
+                                    int engine_version) {
+  kappa::Ruleset::Loaded loaded = kappa::Ruleset::load(source, engine_version);
   std::string rendered = diagnostics::render(loaded.diagnostics, display_name(path), source);
   if (!loaded.ruleset) return Error{ErrorCode::kInvalid, std::move(rendered)};
   return RulesFile{std::move(loaded.ruleset), std::move(rendered)};
+}
+
+bool has_rules(const ledger::Network& network, const kappa::Ruleset& rules) {
+  if (network.genesis.rules == rules.source()) return true;
+  const auto same = kappa::Ruleset::load(rules.source(), network.genesis.engine_version).ruleset;
+  return same && same->version() == network.ruleset->version();
 }
 
 Result<codec::Value> read_json_file(const std::filesystem::path& path, size_t max_bytes) {

@@ -10,6 +10,7 @@
 #include "cli/client/client_options.h"
 #include "cli/client/signer.h"
 #include "cli/input/request_source.h"
+#include "cli/output/proposal_view.h"
 #include "cli/output/replies.h"
 #include "engine/ledger/genesis.h"
 
@@ -28,6 +29,13 @@ struct EntryName {
   uint64_t index = 0;
   std::string caller;
   std::string id;
+};
+
+/// The rules or the corpus of a version or a proposal; with neither, of the active version.
+struct TextName {
+  std::optional<uint64_t> version;
+  std::optional<uint64_t> proposal_id;
+  bool is_corpus = false;
 };
 
 struct Attempt {
@@ -95,6 +103,16 @@ class Client {
   /// `name` stands for all folds.
   Status read_results(const std::string& name, uint32_t limit, bool follow,
                       const Visitor<ledger::ProofRecord>& visit) const;
+
+  Result<ProposalView> proposal(uint64_t id) const;
+  /// Gives it, as of a certified round, once it `is_awaited` or has ended.
+  Result<ProposalView> await_proposal(
+      uint64_t id, const std::function<bool(const ProposalView&)>& is_awaited) const;
+  /// By id.
+  Result<std::vector<ProposalView>> proposals(bool only_open) const;
+  /// All of them, by number. The last is the active one.
+  Result<std::vector<ledger::Version>> versions() const;
+  Result<std::string> text(const TextName& name) const;
 
  private:
   std::shared_ptr<const Connection> connection_;

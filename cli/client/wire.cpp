@@ -8,11 +8,6 @@ namespace {
 
 using codec::to_hex;
 
-Error malformed(std::string_view part) {
-  return error(ErrorCode::kUnavailable,
-               "the reply has a malformed {}; is the daemon of another version?", part);
-}
-
 Result<consensus::Finality> read_finality(v1::Finality level) {
   if (level < v1::FINALITY_PENDING || level > v1::FINALITY_ABSOLUTE) return malformed("finality");
   return static_cast<consensus::Finality>(level);
@@ -97,6 +92,11 @@ codec::Value read_divergence(const v1::Status& message) {
 
 }  // namespace
 
+Error malformed(std::string_view part) {
+  return error(ErrorCode::kUnavailable,
+               "the reply has a malformed {}; is the daemon of another version?", part);
+}
+
 void write_request(const ledger::Request& request, v1::Request& message) {
   message.set_caller(request.caller);
   message.set_tool(request.tool);
@@ -157,9 +157,15 @@ Result<LedgerEntry> read_entry(const v1::Entry& message) {
 
 Result<NetworkFacts> read_facts(const v1::Status& message) {
   const auto fork_id = ForkId::from_bytes(message.fork_id());
-  if (!fork_id) return malformed("fork id");
-  return NetworkFacts{*fork_id, message.entries(), message.certified_round_id(),
-                      message.callers() == "signed"};
+  const auto network_id = NetworkId::from_bytes(message.network_id());
+  if (!fork_id || !network_id) return malformed("fork id or network id");
+  return NetworkFacts{*fork_id,
+                      *network_id,
+                      message.entries(),
+                      message.certified_round_id(),
+                      message.callers() == "signed",
+                      message.round_id(),
+                      message.epoch()};
 }
 
 Result<Membership> read_membership(const v1::Arbiters& message) {
@@ -233,7 +239,11 @@ Record read_status(const v1::Status& message) {
           {"first_round_id", message.first_round_id()},
           {"entries", message.entries()},
           {"time_ms", message.time_ms()},
+          {"epoch", message.epoch()},
+          {"version", message.version()},
           {"mode", message.mode()},
+          {"engine_version", message.engine_version()},
+          {"max_engine_version", message.max_engine_version()},
           {"callers", message.callers()},
           {"arbiters", message.arbiters()},
           {"quorum", message.quorum()},
@@ -243,6 +253,7 @@ Record read_status(const v1::Status& message) {
           {"state_root", to_hex(message.state_root())},
           {"rule_version_hash", to_hex(message.rule_version_hash())},
           {"fork_id", to_hex(message.fork_id())},
+          {"network_id", to_hex(message.network_id())},
           {"public_key", to_hex(message.public_key())},
           {"peers", read_peers(message)},
           {"divergence", read_divergence(message)}};
@@ -265,6 +276,7 @@ Record read_round(const v1::Round& message) {
           {"state_root", to_hex(message.state_root())},
           {"rule_version_hash", to_hex(message.rule_version_hash())},
           {"fork_id", to_hex(message.fork_id())},
+          {"network_id", to_hex(message.network_id())},
           {"arbiter_set_hash", to_hex(message.arbiter_set_hash())},
           {"next_arbiter_set_hash", to_hex(message.next_arbiter_set_hash())},
           {"log_position", message.log_position()},

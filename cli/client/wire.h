@@ -26,6 +26,8 @@ class Status;
 /// Between the API's messages and the client's own types.
 namespace arbiter::cli {
 
+Error malformed(std::string_view part);
+
 void write_request(const ledger::Request& request, v1::Request& message);
 void write_envelope(const ledger::SealedEnvelope& sealed, v1::Envelope& message);
 

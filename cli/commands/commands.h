@@ -20,14 +20,23 @@ Command koto_command();
 Command contract_command();
 Command init_command();
 Command genesis_command();
+Command fork_command();
+Command ancestry_command();
 Command keygen_command();
 Command pubkey_command();
 Command arbiters_command();
+Command propose_command();
+Command proposal_command();
+Command versions_command();
 Command evidence_command();
 Command checkpoint_command();
 Command export_command();
 Command audit_command();
 Command replay_command();
+Command draw_command();
+
+// Those of `rules`.
+Command rules_parity_command();
 
 // Those of `koto`.
 Command koto_compile_command();

@@ -2,6 +2,7 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/parameters.h"
+#include "cli/documents/corpus_file.h"
 #include "cli/documents/founding.h"
 #include "cli/documents/key_files.h"
 #include "cli/output/console.h"
@@ -21,6 +22,7 @@ struct GenesisOptions {
   std::vector<std::string> named_callers;
   std::optional<std::string> callers;
   std::optional<std::string> draft;
+  std::optional<std::string> corpus;
   std::optional<uint64_t> time_ms;
 };
 
@@ -35,12 +37,16 @@ Status describe(const ledger::Network& network, bool json) {
   const ledger::Genesis& genesis = network.genesis;
   const codec::Value document = genesis.to_value();
   Record record = {{"fork_id", network.fork_id.hex()},
+                   {"network_id", network.network_id.hex()},
                    {"rule_version_hash", network.ruleset->version().hex()},
+                   {"engine_version", genesis.engine_version},
+                   {"corpus_cases", std::count(genesis.corpus.begin(), genesis.corpus.end(), '\n')},
                    {"quorum", network.arbiters.quorum()}};
   for (const auto* name : {"name", "callers", "mode", "time_ms", "epoch_ms", "dispute_window_ms",
                            "request_id_ttl_ms", "decay_bps", "state", "gas", "contracts"}) {
     record.emplace_back(name, *document.map()->find(name));
   }
+  if (genesis.fork) record.emplace_back("fork", *document.map()->find("fork"));
   if (json) {
     for (const auto* name : {"arbiters", "caller_names"})
       record.emplace_back(name, *document.map()->find(name));
@@ -67,7 +73,8 @@ Result<ExitStatus> make_genesis(const GenesisOptions& options, const GlobalOptio
   std::sort(founders.arbiters.begin(), founders.arbiters.end(),
             [](const auto& a, const auto& b) { return a.name < b.name; });
   ARBITER_ASSIGN(const auto rules, load_rules(*options.rules));
-  ARBITER_ASSIGN(const Draft draft, read_draft(options.draft));
+  ARBITER_ASSIGN(Draft draft, read_draft(options.draft));
+  if (options.corpus) ARBITER_TRY(add_corpus(*options.corpus, draft));
   ARBITER_ASSIGN(const ledger::Network network, found_network(draft, *rules, founders));
   ARBITER_TRY(check_absent(*options.out));
   ARBITER_TRY(host::create_genesis_file(*options.out, network.genesis));
@@ -106,6 +113,7 @@ Command genesis_command() {
                {"--caller NAME=PUBLIC_KEY", "A name for a caller's key; may be repeated",
                 &options->named_callers},
                {"--callers KIND", "signed (default) or vouched", &options->callers},
+               {"--corpus FILE", "Requests on which parity tests each change", &options->corpus},
                {"--genesis DRAFT", "The opening state and settings, as JSON", &options->draft},
                {"--time-ms T", "When the network starts (default: now)", &options->time_ms}},
           .run = run_with(options, make_genesis),

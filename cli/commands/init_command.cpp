@@ -1,13 +1,11 @@
-#include <algorithm>
 #include <filesystem>
 
 #include "cli/commands/commands.h"
+#include "cli/documents/corpus_file.h"
 #include "cli/documents/founding.h"
 #include "cli/documents/key_files.h"
 #include "cli/documents/node_config.h"
 #include "cli/output/console.h"
-#include "engine/diagnostics/diagnostic.h"
-#include "host/address.h"
 #include "host/files.h"
 #include "host/network_files.h"
 
@@ -16,17 +14,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The ports from the base port plus 100 are kept for HTTP.
-constexpr uint64_t kMaxLocalArbiters = 100;
-constexpr std::string_view kDefaultEtcd = "127.0.0.1:2379";
-
 struct InitOptions {
   std::string folder;
   std::string rules;
   std::optional<std::string> genesis;
+  std::optional<std::string> corpus;
   uint64_t arbiters = 1;
   std::optional<std::string> etcd;
-  uint64_t base_port = 7420;
+  uint64_t base_port = kDefaultBasePort;
   std::optional<std::string> callers;
 
   fs::path genesis_path() const { return fs::path(folder) / "genesis.json"; }
@@ -39,35 +34,11 @@ struct InitOptions {
   }
 };
 
-Result<NetworkLayout> layout_from(const InitOptions& options) {
-  if (options.folder.empty()) return invalid("--dir is empty");
-  if (options.arbiters == 0 || options.arbiters > kMaxLocalArbiters) {
-    return invalid("--arbiters is from 1 to {}", kMaxLocalArbiters);
-  }
-  const uint64_t max_base_port = UINT16_MAX - (options.arbiters - 1);
-  if (options.base_port == 0 || options.base_port > max_base_port) {
-    return invalid("--base-port is from 1 to {}", max_base_port);
-  }
-  NetworkLayout layout;
-  for (uint64_t i = 0; i < options.arbiters; ++i) {
-    layout.arbiters.push_back(fmt::format("127.0.0.1:{}", options.base_port + i));
-  }
-  if (!options.etcd && options.arbiters == 1) return layout;
-  const std::string_view list = options.etcd ? *options.etcd : kDefaultEtcd;
-  for (size_t start = 0, end = 0; start <= list.size(); start = end + 1) {
-    end = std::min(list.find(',', start), list.size());
-    const auto endpoint = host::Address::parse(list.substr(start, end - start));
-    if (!endpoint) return endpoint.error().at("--etcd");
-    layout.etcd.push_back(endpoint->text());
-  }
-  return layout;
-}
-
 /// With stand-ins for the keys, which are not made until all else is known to be right.
 Founders plan_founders(const InitOptions& options, const Draft& draft) {
   Founders founders{.callers = options.callers};
   for (uint64_t i = 0; i < options.arbiters; ++i) {
-    founders.arbiters.push_back({fmt::format("node{}", i), unused_key(static_cast<uint8_t>(i))});
+    founders.arbiters.push_back({node_name(i), unused_key(static_cast<uint8_t>(i))});
   }
   if (has_signed_callers(draft, founders)) founders.named_callers = {{"operator", unused_key()}};
   return founders;
@@ -89,27 +60,11 @@ Status make_keys(const InitOptions& options, Founders& founders) {
   return {};
 }
 
-/// So that the printed commands can be pasted.
-std::string shell_word(const fs::path& path) {
-  const std::string text = diagnostics::printable(path.string());
-  if (text.find_first_of(" '\"\\$`&|;<>()*?[]{}#~!") == std::string::npos) return text;
-  std::string word = "'";
-  for (const char letter : text) word += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return word + "'";
-}
-
 Status print_next_steps(const InitOptions& options, const NetworkLayout& layout,
                         const ledger::Network& network) {
   std::string text = fmt::format("Made the network {}.\nIts receipts verify against {}.\n\n",
                                  network.fork_id.hex(), host::display_name(options.genesis_path()));
-  if (!layout.etcd.empty())
-    text += fmt::format("It needs etcd at {}. ", options.etcd.value_or(layout.etcd.front()));
-  text += options.arbiters == 1 ? "Start the arbiter:\n" : "Start each arbiter:\n";
-  for (const ledger::Arbiter& arbiter : network.genesis.arbiters) {
-    text += fmt::format("  arbiterd --config {}\n", shell_word(options.config_path(arbiter)));
-  }
-  text += fmt::format("Then, in another terminal:\n  arbiter status --addr {}\n",
-                      layout.arbiters.front());
+  text += how_to_start(layout, options.folder);
   if (network.genesis.callers == "signed") {
     text += fmt::format(
         "Callers sign their requests. To send one as \"operator\":\n  arbiter admit --addr {} "
@@ -134,9 +89,12 @@ Status print_paths(const InitOptions& options, const ledger::Network& network) {
 
 Result<ExitStatus> init(const InitOptions& options, const GlobalOptions& global) {
   // All that can be wrong with the input shows before the first file is made.
-  ARBITER_ASSIGN(const NetworkLayout layout, layout_from(options));
+  if (options.folder.empty()) return invalid("--dir is empty");
+  ARBITER_ASSIGN(const NetworkLayout layout,
+                 local_layout(options.arbiters, options.etcd, options.base_port));
   ARBITER_ASSIGN(const auto rules, load_rules(options.rules));
-  ARBITER_ASSIGN(const Draft draft, read_draft(options.genesis));
+  ARBITER_ASSIGN(Draft draft, read_draft(options.genesis));
+  if (options.corpus) ARBITER_TRY(add_corpus(*options.corpus, draft));
   Founders founders = plan_founders(options, draft);
   ARBITER_TRY(found_network(draft, *rules, founders));
 
@@ -144,7 +102,7 @@ Result<ExitStatus> init(const InitOptions& options, const GlobalOptions& global)
   ARBITER_ASSIGN(const ledger::Network network, found_network(draft, *rules, founders));
   for (size_t i = 0; i < founders.arbiters.size(); ++i) {
     ARBITER_TRY(host::create_file(options.config_path(founders.arbiters[i]),
-                                  node_config(layout, i, network.fork_id), host::Access::kShared));
+                                  node_config(layout, i, network.network_id), host::Access::kShared));
   }
   ARBITER_TRY(host::create_genesis_file(options.genesis_path(), network.genesis));
   ARBITER_TRY(global.json ? print_paths(options, network)
@@ -164,6 +122,7 @@ Command init_command() {
       .parameters =
           {{"--dir DIR", "Where to write; nothing is overwritten", &options->folder},
            {"--rules FILE", "The network's first rules", &options->rules},
+           {"--corpus FILE", "Requests on which parity tests each change", &options->corpus},
            {"--genesis DRAFT", "The opening state and settings, as JSON", &options->genesis},
            {"--arbiters N", "How many (default: 1); more than one need etcd", &options->arbiters},
            {"--etcd HOST:PORT[,...]",

@@ -115,7 +115,7 @@ Result<ledger::Network> found_network(Draft draft, const kappa::Ruleset& rules,
   ARBITER_TRY(add_keys(draft, founders));
   ARBITER_ASSIGN(ledger::Network network,
                  found_network(draft, rules, unused_key(), host::wall_time_ms()));
-  if (network.ruleset->version() != rules.version()) {
+  if (!host::has_rules(network, rules)) {
     return invalid("{}: its \"rules\" differ from --rules; remove them", draft.name);
   }
   return network;

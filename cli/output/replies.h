@@ -69,9 +69,12 @@ struct LedgerEntry {
 /// The part of a daemon's status that other commands act on.
 struct NetworkFacts {
   ForkId fork_id;
+  NetworkId network_id;
   uint64_t entries = 0;
   uint64_t certified_round_id = 0;
   bool has_signed_callers = false;
+  uint64_t round_id = 0;
+  int64_t epoch = 0;
 };
 
 struct Membership {

@@ -1,5 +1,7 @@
 #include "daemon/log/log.h"
 
+#include <algorithm>
+
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
@@ -23,6 +25,14 @@ void log_info(std::string_view message) {
 
 void log_warning(std::string_view message) {
   spdlog::warn("{}", diagnostics::printable(message));
+}
+
+void log_warning_lines(std::string_view text) {
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    log_warning(line);
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  }
 }
 
 void log_error(std::string_view message) {

@@ -12,6 +12,8 @@ Status start_log(std::string_view level);
 
 void log_info(std::string_view message);
 void log_warning(std::string_view message);
+/// A message for each line.
+void log_warning_lines(std::string_view text);
 void log_error(std::string_view message);
 
 }  // namespace arbiter::daemon

@@ -118,6 +118,7 @@ Error stopping_error();
 void serve_decision_calls(Backend& backend);
 void serve_network_calls(Backend& backend);
 void serve_fold_calls(Backend& backend);
+void serve_governance_calls(Backend& backend);
 void serve_contract_calls(Backend& backend);
 void serve_admit_streams(Backend& backend);
 void serve_paged_streams(Backend& backend);

@@ -2,6 +2,9 @@
 #include "daemon/rpc/unary_call.h"
 #include "engine/codec/json.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/fork.h"
+#include "engine/ledger/versions.h"
+#include "host/clock.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -10,27 +13,40 @@ using Service = v1::Arbiter::AsyncService;
 
 constexpr int kMaxLinks = 1024;
 
-void get_status(const Call<v1::GetStatusRequest>& call, Reply<v1::Status> reply) {
-  const Backend& backend = call.backend;
+Result<v1::Status> status_of(const Backend& backend) {
+  const ledger::Network& network = backend.history.network();
+  const storage::History::Reading reading = backend.history.read();
+  const ledger::Version version = ledger::read_active_version(reading.state);
   const auto progress = backend.history.progress();
-  const ledger::Header& header = progress->head->header();
+  const ledger::Header& header = reading.head->header();
   v1::Status status;
   status.set_round_id(header.round_id);
-  status.set_certified_round_id(progress->certified_id());
+  status.set_certified_round_id(std::min(progress->certified_id(), header.round_id));
   status.set_first_round_id(backend.history.first().round_id);
   status.set_entries(header.ledger_size);
   status.set_merkle_root(raw(header.merkle_root()));
   status.set_state_root(raw(header.state_root));
   status.set_rule_version_hash(raw(header.rule_version));
   status.set_fork_id(raw(header.fork_id));
+  status.set_network_id(raw(header.network_id()));
   status.set_public_key(raw(backend.public_key));
-  status.set_mode(backend.history.network().genesis.mode);
-  status.set_callers(backend.history.network().genesis.callers);
+  status.set_version(version.number);
+  status.set_mode(version.terms.mode);
+  status.set_engine_version(version.terms.engine_version);
+  status.set_max_engine_version(network.max_engine_version);
+  status.set_epoch(
+      network.genesis.context_at(std::max(host::wall_time_ms(), header.time_ms)).epoch);
+  status.set_callers(network.genesis.callers);
   status.set_time_ms(header.time_ms);
   status.set_queued(backend.rounds.queue().size());
   status.set_queue_limit(backend.rounds.queue().limit());
   to_message(*backend.rounds.status(), status);
-  std::exchange(reply, nullptr)(std::move(status));
+  return status;
+}
+
+/// On the event loop, so that it waits behind no other read.
+void get_status(const Call<v1::GetStatusRequest>& call, Reply<v1::Status> reply) {
+  std::exchange(reply, nullptr)(storage::guarded([&] { return status_of(call.backend); }));
 }
 
 void get_round(const Call<v1::GetRoundRequest>& call, Reply<v1::Round> reply) {
@@ -39,7 +55,7 @@ void get_round(const Call<v1::GetRoundRequest>& call, Reply<v1::Round> reply) {
     const auto progress = history.progress();
     ARBITER_ASSIGN(const ledger::SignedHeader round,
                    history.signed_header(call.message.round_id()));
-    const bool is_certified = round.header.round_id == 0 || !round.votes.empty();
+    const bool is_certified = round.header.is_opening() || !round.votes.empty();
     const consensus::Finality level =
         is_certified
             ? consensus::finality_of(round.header.stamp(), progress->certified.header.stamp(),
@@ -113,6 +129,29 @@ void get_genesis(const Call<v1::GetGenesisRequest>& call, Reply<v1::Genesis> rep
   call.backend.read<v1::Genesis>(work, std::move(reply));
 }
 
+void get_ancestry(const Call<v1::GetAncestryRequest>& call, Reply<v1::Ancestry> reply) {
+  std::vector<const ledger::Network*> forks;
+  for (const auto* one = &call.backend.history.network(); one->parent; one = one->parent.get())
+    forks.insert(forks.begin(), one);
+  v1::Ancestry ancestry;
+  for (const ledger::Network* network : forks) {
+    const ledger::Fork& fork = *network->genesis.fork;
+    const ledger::Header& shared = fork.round.header;
+    v1::Fork& message = *ancestry.add_forks();
+    message.set_fork_id(raw(network->fork_id));
+    message.set_network_id(raw(network->network_id));
+    message.set_parent_fork_id(raw(shared.fork_id));
+    message.set_parent_network_id(raw(shared.network_id()));
+    message.set_divergence_event(raw(shared.merkle_root()));
+    message.set_rule_version_hash(raw(fork.rule_version));
+    message.set_reason(fork.reason);
+    message.set_round_id(shared.round_id);
+    message.set_time_ms(shared.time_ms);
+    message.set_entries(shared.ledger_size);
+  }
+  std::exchange(reply, nullptr)(std::move(ancestry));
+}
+
 }  // namespace
 
 void serve_network_calls(Backend& backend) {
@@ -121,6 +160,7 @@ void serve_network_calls(Backend& backend) {
   serve(backend, &Service::RequestGetArbiters, get_arbiters);
   serve(backend, &Service::RequestGetCheckpoint, get_checkpoint);
   serve(backend, &Service::RequestGetGenesis, get_genesis);
+  serve(backend, &Service::RequestGetAncestry, get_ancestry);
 }
 
 }  // namespace arbiter::daemon

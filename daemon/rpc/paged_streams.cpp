@@ -1,5 +1,6 @@
 #include "daemon/folds/fold_reads.h"
 #include "daemon/rpc/backend.h"
+#include "daemon/rpc/governance_reads.h"
 #include "daemon/rpc/messages.h"
 #include "engine/codec/text.h"
 #include "storage/snapshots.h"
@@ -18,7 +19,7 @@ struct Source {
   /// Runs on a reader thread. Nothing means the end; or, with `follows`, the end so far.
   std::function<Result<std::optional<Page>>()> next;
   bool follows = false;
-  bool has_one_page = false;
+  std::function<bool(const Page&)> is_last;  ///< May be empty.
 };
 
 /// Reads a page only when the last has been sent, so a slow reader holds one page.
@@ -97,9 +98,10 @@ class PagedStream final
       return source_.follows ? advance() : end({});
     }
     may_have_more_ = true;
-    writer_.Write(**page, EventLoop::on([self = this->shared_from_this()](bool sent) {
+    const bool is_last = source_.is_last && source_.is_last(**page);
+    writer_.Write(**page, EventLoop::on([self = this->shared_from_this(), is_last](bool sent) {
       self->busy_ = false;
-      sent && !self->source_.has_one_page ? self->advance() : self->end({});
+      sent && !is_last ? self->advance() : self->end({});
     }));
   }
 
@@ -218,7 +220,8 @@ void open_results(Backend& backend, const v1::WatchProofResultsRequest& request,
         ARBITER_ASSIGN(const ledger::ProofRecord proof, find_proof(history, id));
         return page_of({proof});
       };
-      return Source<ResultsPage>{.next = next, .follows = true, .has_one_page = true};
+      return Source<ResultsPage>{
+          .next = next, .follows = true, .is_last = [](const ResultsPage&) { return true; }};
     }
     const auto next = [&history, name = codec::to_nfc(request.name()),
                        number = count_results(history)]() mutable {
@@ -227,6 +230,15 @@ void open_results(Backend& backend, const v1::WatchProofResultsRequest& request,
     return Source<ResultsPage>{.next = next, .follows = true};
   };
   backend.read<Source<ResultsPage>>(open, std::move(reply));
+}
+
+void open_proposal(Backend& backend, const v1::GetProposalRequest& request,
+                   Reply<Source<v1::Proposal>> reply) {
+  std::exchange(reply, nullptr)(Source<v1::Proposal>{
+      .next = [follower = ProposalFollower(
+                   backend.history, request.proposal_id())]() mutable { return follower.next(); },
+      .follows = true,
+      .is_last = [](const v1::Proposal& proposal) { return proposal.closed_round_id() != 0; }});
 }
 
 }  // namespace
@@ -240,6 +252,8 @@ void serve_paged_streams(Backend& backend) {
               open_snapshot>::serve(backend);
   PagedStream<v1::WatchProofResultsRequest, ResultsPage, &Service::RequestWatchProofResults,
               open_results>::serve(backend);
+  PagedStream<v1::GetProposalRequest, v1::Proposal, &Service::RequestWatchProposal,
+              open_proposal>::serve(backend);
 }
 
 }  // namespace arbiter::daemon

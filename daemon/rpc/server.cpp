@@ -96,6 +96,7 @@ void Server::serve(const Served& served) {
     serve_decision_calls(backend);
     serve_network_calls(backend);
     serve_fold_calls(backend);
+    serve_governance_calls(backend);
     serve_contract_calls(backend);
     serve_admit_streams(backend);
     serve_paged_streams(backend);
