@@ -31,12 +31,11 @@ enum class Table : uint8_t {
   kBatches,
   kVotes,
   kChanges,
-  kRulesets,
   kState,
   kTree,
   kFolds
 };
-inline constexpr size_t kTableCount = 10;
+inline constexpr size_t kTableCount = 9;
 
 enum class Sync : bool { kLater, kNow };
 

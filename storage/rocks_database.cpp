@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::array<const char*, kTableCount> kTableNames = {
     "default", "rounds",   "entries", "batches", "votes",
-    "changes", "rulesets", "state",   "tree",    "folds"};
+    "changes", "state",   "tree",    "folds"};
 constexpr size_t kMiB = size_t{1} << 20;
 
 Error error_of(const rocksdb::Status& status, std::string_view action) {

@@ -103,6 +103,8 @@ Finality Answers::reached_by(const ledger::Header& header,
   if (header.round_id > progress.certified_id()) {
     return signer_.has_voted_for(header.round_id) ? Finality::kSoft : Finality::kPending;
   }
+  // A fork's opening round has no votes with which to harden its parent's.
+  if (progress.certified.header.is_opening()) return Finality::kQuorum;
   return consensus::finality_of(header.stamp(), progress.certified.header.stamp(),
                                 history_.network().genesis.dispute_window_ms);
 }
@@ -127,7 +129,8 @@ Result<Answer> Answers::answer_for(Ticket::Placed& placed, const Submission& ask
   if (ids != receipt_round_ids_) {
     ARBITER_ASSIGN(const ledger::SignedHeader round,
                    storage::guarded([&] { return history_.signed_header(answer.round_id); }));
-    receipt_rounds_ = ledger::encode_receipt_rounds(round, later, *progress.handovers);
+    receipt_rounds_ = ledger::encode_receipt_rounds(
+        round, later, history_.handovers_for(std::max(ids.first, ids.second), progress));
     receipt_round_ids_ = ids;
   }
   answer.receipt = placed.round->receipt(answer.index, receipt_rounds_);

@@ -50,7 +50,7 @@ Status LogFollower::found(bool can_vote, Now now) {
         "other arbiters are following one, so compare our etcd endpoints and prefix with theirs");
   }
   if (!can_vote) return invalid("only an arbiter that votes can start one");
-  if (tip_id > 0 && !may_found_again_) {
+  if (!chain_.tip().is_opening() && !may_found_again_) {
     return invalid(
         "to go on with a new one, restart the arbiter that has the latest round with --start-log");
   }

@@ -35,8 +35,8 @@ std::vector<consensus::ClockReading> PeerTable::witnesses(const consensus::Arbit
   std::vector<consensus::ClockReading> readings;
   for (Peer* peer : heard) {
     if (peer == nullptr) {
-      readings.push_back(consensus::read_clock(key, fork_id_, now.wall_ms));
-    } else if (peer->clock_is_checked || is_signed(peer->beat.clock, fork_id_)) {
+      readings.push_back(consensus::read_clock(key, network_id_, now.wall_ms));
+    } else if (peer->clock_is_checked || is_signed(peer->beat.clock, network_id_)) {
       peer->clock_is_checked = true;
       readings.push_back(peer->beat.clock);
     }

@@ -18,7 +18,7 @@ class PeerTable {
     bool clock_is_checked = false;
   };
 
-  explicit PeerTable(const ForkId& fork_id) : fork_id_(fork_id) {}
+  explicit PeerTable(const NetworkId& network_id) : network_id_(network_id) {}
 
   void hear(const crypto::PublicKey& sender, const Heartbeat& beat, Now now);
   /// Drops the peers that have fallen silent.
@@ -31,7 +31,7 @@ class PeerTable {
                                                  const crypto::SigningKey& key, Now now);
 
  private:
-  ForkId fork_id_;
+  NetworkId network_id_;
   std::map<crypto::PublicKey, Peer> peers_;
 };
 

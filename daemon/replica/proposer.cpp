@@ -9,7 +9,7 @@ constexpr int64_t kResendMs = 1000;
 
 void Proposer::sign(std::span<const consensus::ClockReading> clocks) {
   const uint64_t sequence = ledger::last_sequence(chain_.state(), key_.public_key()) + 1;
-  record_ = ledger::sign_batch(key_, chain_.network().fork_id, sequence, clocks,
+  record_ = ledger::sign_batch(key_, chain_.network().network_id, sequence, clocks,
                                load_->extents.size(), load_->items);
   hash_ = crypto::sha256(record_);
   sent_ms_ = kNever;

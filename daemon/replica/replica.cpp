@@ -26,7 +26,7 @@ Replica::Replica(Ports ports, const crypto::SigningKey& key, const consensus::Si
       chain_(ports_.chain),
       key_(key),
       queue_(options.queue_limit),
-      table_(chain_.network().fork_id),
+      table_(chain_.network().network_id),
       signer_(chain_, key_, mark, ports_.save_mark),
       waits_(chain_.network().genesis.dispute_window_ms),
       status_(std::make_shared<ReplicaStatus>()) {
@@ -39,6 +39,7 @@ const consensus::ArbiterSet& Replica::arbiters() const {
 
 Role Replica::role() const {
   if (has_diverged()) return Role::kDiverged;
+  if (outdated_) return Role::kOutdated;
   if (!arbiters().contains(key_.public_key())) return Role::kObserving;
   return signer_.abstains() ? Role::kAbstaining : Role::kVoting;
 }
@@ -55,7 +56,7 @@ bool Replica::step(Now now) {
     has_more |= commit();
 
     if (now.steady_ms - ticked_ms_ >= kTickMs) tick(now);
-    if (!has_diverged()) catch_up_.ask_if_behind(follower_ && follower_->is_following(), now);
+    if (!has_stopped()) catch_up_.ask_if_behind(follower_ && follower_->is_following(), now);
     round_server_.answer_one();
     refuse_if_unable(now);
     has_more |= round_server_.has_questions();
@@ -78,7 +79,7 @@ void Replica::tick(Now now) {
 
 bool Replica::run_rounds() {
   log_is_read_ = false;
-  for (size_t records = 0, bytes = 0; !has_diverged(); ++records) {
+  for (size_t records = 0, bytes = 0; !has_stopped(); ++records) {
     if (records == kRecordsPerStep || bytes >= kBytesPerStep) return true;
     if (std::optional<ledger::CertifiedBatch> round = catch_up_.next()) {
       bytes += round->batch.size();
@@ -101,7 +102,7 @@ void Replica::run_record(ledger::LogRecord record) {
   if (position <= chain_.tip().input.position) return;  // A peer gave it to us first.
   const Signatures signatures = proposer_.is_ours(record) ? Signatures::kTrust : Signatures::kCheck;
   const Status staged = stage(std::move(record), signatures);
-  if (staged || staged.error().code == ErrorCode::kConflict) return;
+  if (staged || outdated_ || staged.error().code == ErrorCode::kConflict) return;
   if (ticked_ms_ - junk_warned_ms_ < kJunkWarningEveryMs) return;
   junk_warned_ms_ = ticked_ms_;
   ports_.warn(fmt::format("skipped record {} of the log: {}", position, staged.error().message));
@@ -119,6 +120,7 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
     if (ledger::LogCursor::of(record) != header.input) return catch_up_.reject();
     // The quorum has checked the signatures.
     if (const Status staged = stage(std::move(record), Signatures::kTrust); !staged) {
+      if (outdated_) return;
       divergence_without_round_ = {
           .round_id = header.round_id,
           .text = fmt::format("round {} is certified, but here its batch is junk: {}",
@@ -130,7 +132,13 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
 }
 
 Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
-  ARBITER_ASSIGN(storage::Chain::Staged staged, chain_.stage(std::move(record), signatures));
+  Result<storage::Chain::Staged> made = chain_.stage(std::move(record), signatures);
+  if (!made && made.error().code == ErrorCode::kUnavailable) {
+    outdated_ = made.error().at(
+        fmt::format("this arbiter has stopped before round {}", chain_.tip().round_id + 1));
+    ports_.warn(outdated_->message);
+  }
+  ARBITER_ASSIGN(storage::Chain::Staged staged, std::move(made));
   std::optional<Load> load = proposer_.on_round(staged);
   if (!load) return {};
   answers_.place(*load, staged);
@@ -142,13 +150,15 @@ Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
 }
 
 bool Replica::wants_empty_round(int64_t time_ms) {
+  // A fork's triggers fire in its first round, and until then nobody can join it.
+  if (chain_.tip().is_opening() && chain_.network().genesis.fork) return true;
   return waits_.wants_round(chain_.tip().stamp(), time_ms) ||
          (!drain_deadline_ms_ && alarm_.is_ringing(time_ms));
 }
 
 void Replica::propose(Now now) {
   const Role own = role();
-  if (own == Role::kObserving || own == Role::kDiverged || drained_) return;
+  if (own == Role::kObserving || has_stopped() || drained_) return;
   if (!log_is_read_ || !follower_->is_following()) return;
   if (proposer_.load() != nullptr && !proposer_.needs_signing()) {
     return proposer_.send_if_due(follower_->log(), now);
@@ -189,7 +199,8 @@ bool Replica::commit() {
 
   answers_.follow_placed();
   const bool has_open_evidence = role() == Role::kVoting && !certifier_.open_evidence().empty();
-  waits_.release(chain_.certified().header.stamp(), has_open_evidence);
+  if (const ledger::Header& certified = chain_.certified().header; !certified.is_opening())
+    waits_.release(certified.stamp(), has_open_evidence);
   if (certifier_.conflict() && !divergence_) {
     divergence_.emplace(chain_.history(), ports_.peers, ports_.save_bundle, *certifier_.conflict());
     ports_.warn("this arbiter has stopped voting: " + divergence_->status().difference.text);

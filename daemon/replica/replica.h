@@ -82,6 +82,7 @@ class Replica {
   void tick(Now now);
   const consensus::ArbiterSet& arbiters() const;
   bool has_diverged() const { return certifier_.conflict() || divergence_without_round_; }
+  bool has_stopped() const { return has_diverged() || outdated_; }
 
   // In replica_peers.cpp, the talk with peers.
   bool hear_peers(Now now);
@@ -117,6 +118,7 @@ class Replica {
   std::optional<LogFollower> follower_;
   std::optional<DivergenceReport> divergence_;
   std::optional<ledger::Difference> divergence_without_round_;
+  std::optional<Error> outdated_;  ///< Why this program cannot run the next round.
 
   bool log_is_read_ = false;  ///< To its end, as far as we know.
   bool lacks_witnesses_ = false;

@@ -23,16 +23,14 @@ void Replica::prove(std::string expression, Now now, int64_t deadline_ms,
     if (ledger::is_question(expression)) return true;  // Its answer does not depend on the time.
     const ledger::Genesis& genesis = chain_.network().genesis;
     const int64_t then_ms = chain_.tip().time_ms;
-    ARBITER_ASSIGN(const auto then,
-                   kappa::evaluate_query(expression, genesis.context_at(then_ms), chain_.state()));
+    ARBITER_ASSIGN(const auto then, answer_query(expression, genesis, then_ms, chain_.state()));
     ARBITER_ASSIGN(
         const auto present,
-        kappa::evaluate_query(expression, genesis.context_at(std::max(then_ms, now.wall_ms)),
-                              chain_.state()));
-    return then.value == present.value || role() == Role::kObserving;
+        answer_query(expression, genesis, std::max(then_ms, now.wall_ms), chain_.state()));
+    return then.value == present.value || role() == Role::kObserving || outdated_;
   });
   if (!is_current) return reply(is_current.error());
-  if (*is_current && chain_.tip().round_id > 0)
+  if (*is_current && !chain_.tip().is_opening())
     return prove_at_tip(expression, deadline_ms, std::move(reply));
 
   waits_.add({chain_.tip().stamp(), Finality::kHard, deadline_ms,
@@ -68,9 +66,9 @@ void Replica::freeze(int64_t deadline_ms, Reply<std::shared_ptr<const storage::T
   });
   if (failure_) return reply(*failure_);
   // The tip's certificate may need the vote of the very arbiter that asks.
-  if (undo && certified_id > 0)
+  if (undo && !chain_.certified().header.is_opening())
     return reply(rewind_tables(chain_.freeze(), certified_id, *std::move(undo)));
-  if (chain_.tip().round_id == 0)
+  if (chain_.tip().is_opening())
     return reply(error(ErrorCode::kNotFound, "there is no round to take a snapshot of"));
   await_tip(deadline_ms,
             [frozen = std::shared_ptr(chain_.freeze()), reply = std::move(reply)](
@@ -83,6 +81,7 @@ void Replica::drain(int64_t deadline_ms) {
 }
 
 std::string Replica::obstacle() const {
+  if (outdated_) return outdated_->message;
   if (!chain_.uncertified().empty()) {
     const ledger::Header& next = chain_.uncertified().front();
     const consensus::ArbiterSet& voters = chain_.succession().arbiters_of(next.round_id);
@@ -121,11 +120,13 @@ void Replica::refuse_if_unable(Now now) {
   if (drain_deadline_ms_) {
     const bool is_busy =
         queue_.has_waiting() || proposer_.load() != nullptr || waits_.awaits_votes();
-    if (is_busy && !drained_ && !has_diverged() && now.steady_ms < *drain_deadline_ms_) return;
+    if (is_busy && !drained_ && !has_stopped() && now.steady_ms < *drain_deadline_ms_) return;
     drained_ = true;
     abandon(unavailable("the arbiter is stopping"));
   } else if (has_diverged()) {
     abandon(unavailable("this arbiter has diverged from the network; ask another"));
+  } else if (outdated_) {
+    drop_unordered(*outdated_);
   } else if (role() == Role::kObserving || !follower_) {
     // Reads may still wait for finality.
     drop_unordered(unavailable(role() == Role::kObserving
@@ -165,6 +166,8 @@ void Replica::update_status() {
 
   if (status.role == Role::kDiverged) {
     status.detail = "to go on, restart it with --join and the address of another arbiter";
+  } else if (outdated_) {
+    status.detail = outdated_->message;
   } else if (catch_up_.is_stranded()) {
     status.detail = fmt::format("no peer holds round {}; restart it with --join",
                                 chain_.certified().header.round_id + 1);

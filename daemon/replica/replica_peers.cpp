@@ -85,8 +85,8 @@ void Replica::send_heartbeats(Now now) {
       bytes = encode_message(
           Heartbeat{chain_.tip().ballot(), chain_.certified().header.round_id,
                     chain_.history().first().round_id, has_diverged(),
-                    consensus::read_clock(key_, chain_.network().fork_id, now.wall_ms),
-                    follower_ && follower_->is_following()});
+                    consensus::read_clock(key_, chain_.network().network_id, now.wall_ms),
+                    follower_ && follower_->is_following() && !outdated_});
     }
     ports_.peers.send(*link.public_key, bytes);
   }

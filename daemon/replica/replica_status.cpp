@@ -7,7 +7,7 @@ namespace arbiter::daemon {
 namespace {
 
 void add_what_it_says(const storage::Chain& chain, const PeerTable& table, PeerStatus& status) {
-  if (status.link.fork_id && *status.link.fork_id != chain.network().fork_id)
+  if (status.link.fork_id && *status.link.fork_id != chain.network().network_id)
     status.differs = "fork_id";
   const auto heard =
       status.link.public_key ? table.peers().find(*status.link.public_key) : table.peers().end();
@@ -22,9 +22,10 @@ void add_what_it_says(const storage::Chain& chain, const PeerTable& table, PeerS
   if (status.is_arbiter && !beat.follows_log) status.link.detail = "it is not following the log";
   if (beat.diverged) status.link.detail = "it has diverged";
   const std::optional<ledger::Header> ours = chain.header(beat.head.round_id);
-  if (beat.head.rule_version != ours.value_or(chain.tip()).rule_version) {
+  if (!ours) return;  // The rules of a round that we lack may well be others.
+  if (beat.head.rule_version != ours->rule_version) {
     status.differs = "rule_version_hash";
-  } else if (ours && ours->merkle_root() != beat.head.merkle_root) {
+  } else if (ours->merkle_root() != beat.head.merkle_root) {
     status.differs = "merkle_root";
   }
 }
@@ -32,7 +33,8 @@ void add_what_it_says(const storage::Chain& chain, const PeerTable& table, PeerS
 }  // namespace
 
 std::string_view name_of(Role role) {
-  static constexpr std::array kNames = {"voting", "abstaining", "observing", "diverged"};
+  static constexpr std::array kNames = {"voting", "abstaining", "observing", "diverged",
+                                        "outdated"};
   return kNames.at(static_cast<size_t>(role));
 }
 

@@ -11,7 +11,13 @@
 
 namespace arbiter::daemon {
 
-enum class Role : uint8_t { kVoting, kAbstaining, kObserving, kDiverged };
+enum class Role : uint8_t {
+  kVoting,
+  kAbstaining,
+  kObserving,
+  kDiverged,
+  kOutdated,  ///< The next round needs an engine version that this program lacks.
+};
 
 std::string_view name_of(Role role);
 std::string_view name_of(LogState::Kind kind);

@@ -5,7 +5,7 @@ namespace arbiter::daemon {
 Signer::Signer(const storage::Chain& chain, const crypto::SigningKey& key,
                consensus::SigningMark mark, SaveMark save)
     : chain_(chain), key_(key), mark_(mark), saved_(mark), save_(std::move(save)) {
-  ARBITER_INVARIANT(mark.round_id == 0 || mark.fork_id == chain.network().fork_id);
+  ARBITER_INVARIANT(mark.round_id == 0 || mark.network_id == chain.network().network_id);
   look_for_mark();
   // A vote may be in a stored certificate and not yet under the mark, if a crash came between.
   if (holds_mark_) raise_mark_to_tip();
@@ -41,8 +41,8 @@ std::vector<consensus::SignedBallot> Signer::sign_new_rounds() {
 
 void Signer::raise_mark_to_tip() {
   const ledger::Header& tip = chain_.tip();
-  if (is_arbiter_of(tip.round_id) && tip.round_id > mark_.round_id) {
-    mark_ = {tip.fork_id, tip.round_id, tip.merkle_root(), mark_.floor};
+  if (is_arbiter_of(tip.round_id) && tip.round_id > mark_.round_id && !tip.is_opening()) {
+    mark_ = {tip.network_id(), tip.round_id, tip.merkle_root(), mark_.floor};
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/ledger/activation.h"
+
 namespace arbiter::daemon {
 namespace {
 
@@ -16,8 +18,11 @@ bool TriggerAlarm::is_ringing(int64_t time_ms) {
   // With no quorum, more rounds would only use up those that callers may still have.
   if (!chain_.uncertified().empty()) return false;
   const ledger::Header& tip = chain_.tip();
-  if (std::exchange(round_id_, tip.round_id) != tip.round_id)
+  if (std::exchange(round_id_, tip.round_id) != tip.round_id) {
     due_ms_ = ledger::trigger_due_ms(chain_.state());
+    if (const auto change_ms = activation_due_ms(chain_.network().genesis, chain_.state()))
+      due_ms_ = std::min(due_ms_.value_or(*change_ms), *change_ms);
+  }
   if (!due_ms_) return false;
 
   const auto keys = chain_.succession().arbiters_of(tip.round_id + 1).keys();

@@ -6,8 +6,9 @@
 
 namespace arbiter::daemon {
 
-/// Says when this arbiter should make an empty round so that a trigger fires. The arbiters take
-/// turns, each a little after the last, so one round is usually all that it takes, whoever is down.
+/// Says when this arbiter should make an empty round so that a trigger fires or a proposal
+/// activates. The arbiters take turns, each a little after the last, so one round is usually all
+/// that it takes, whoever is down.
 class TriggerAlarm {
  public:
   /// `chain` must outlive this.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/ledger/acts.h"
+#include "engine/ledger/proposals.h"
 
 namespace arbiter::simulation {
 
@@ -62,10 +63,49 @@ void LedgerChecker::audit(const ledger::CertifiedBatch& round) {
   if (head().time_ms < headers_.back().time_ms)
     world_.fail("time", "round {} is earlier than its parent", head().round_id);
   if (head().next_arbiter_set != head().arbiter_set) world_.count("arbiters changed");
+  check_version(*added);
   headers_.push_back(head());
   for (ledger::Entry& entry : *added) {
     check_entry(entry);
     entries_.push_back(std::move(entry));
+  }
+}
+
+void LedgerChecker::check_version(const std::vector<ledger::Entry>& entries) {
+  const uint64_t round_id = head().round_id;
+  const ledger::Version before =
+      std::exchange(version_, ledger::read_active_version(auditor_.state()));
+  if (head().rule_version != version_.rule_version)
+    world_.fail("rules", "round {} does not have the active version", round_id);
+  const bool is_announced = !entries.empty() && entries[0].request.tool == ledger::kActivationTool;
+  if (is_announced == (version_ == before))
+    return world_.fail("rules", "round {} and its entries disagree about a change", round_id);
+  if (!is_announced) return;
+
+  world_.count("rules changed");
+  if (version_.terms.engine_version != before.terms.engine_version) world_.count("engine changed");
+  const ledger::Proposal proposal =
+      ledger::read_listed_proposal(auditor_.state(), version_.proposal_id).proposal;
+  if (proposal.base != before.number || proposal.scope.empty() ||
+      proposal.terms.rules == ledger::TextId::of(rules_of(Variant::kSkewed))) {
+    world_.fail("rules", "round {} activates a stale or unsound proposal", round_id);
+  }
+  if (proposal.activation.kind != ledger::Activation::Kind::kRound) return;
+  world_.count("rules changed at a named round");
+  if (proposal.activation.at != round_id)
+    world_.fail("rules", "round {} activates what was due {}", round_id,
+                proposal.activation.text());
+}
+
+void LedgerChecker::count_ends_of_proposals() {
+  using enum ledger::ProposalStatus;
+  for (uint64_t id = ledger::read_proposal_counts(auditor_.state()).proposals; id > 0; --id) {
+    const ledger::ProposalStatus status = ledger::read_listed_proposal(auditor_.state(), id).status;
+    if (status == kFailed) world_.count("proposal failed");
+    if (status == kRejected) world_.count("proposal rejected");
+    if (status == kWithdrawn) world_.count("proposal withdrawn");
+    if (status == kExpired) world_.count("proposal expired");
+    if (status == kStale) world_.count("proposal stale");
   }
 }
 
@@ -88,6 +128,12 @@ void LedgerChecker::check_entry(const ledger::Entry& entry) {
     world_.fail("applied-twice", "request {} is entry {} and an earlier one", serial, entry.index);
   if (ruled_out_.contains(serial)) rule_out(serial);
   if (request.tool == "add") total_ += serial;
+  if (request.tool != "unknown") return;
+  const bool is_open = version_.terms.rules == ledger::TextId::of(rules_of(Variant::kOpen));
+  if (entry.outcome.admitted() != is_open ||
+      entry.outcome.detail.empty() != (is_open || version_.terms.engine_version == 1)) {
+    world_.fail("rules", "entry {} was not decided by the version of its round", entry.index);
+  }
 }
 
 void LedgerChecker::rule_out(int64_t serial) {
@@ -111,6 +157,7 @@ void LedgerChecker::check_end() {
   const std::vector<Node*> honest = honest_nodes(nodes_);
   if (std::none_of(honest.begin(), honest.end(), [&](Node* node) { return is_held_by(*node); }))
     world_.fail("lost", "no honest node holds the certified round {}", head().round_id);
+  count_ends_of_proposals();
   expect(R"(state.get("total"))", total_, "applied-twice");
   for (size_t node = 0; node < scenario_.nodes; ++node) {
     expect(fmt::format(R"(reputation.score("{}", "arbitration"))", arbiter_of(node).name),

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "engine/ledger/auditor.h"
+#include "engine/ledger/versions.h"
 #include "tests/simulation/vote_checker.h"
 
 namespace arbiter::simulation {
@@ -35,7 +36,9 @@ class LedgerChecker {
 
   void see_certified(const Node& node, uint64_t round_id);
   void audit(const ledger::CertifiedBatch& round);
+  void check_version(const std::vector<ledger::Entry>& entries);
   void check_entry(const ledger::Entry& entry);
+  void count_ends_of_proposals();
   void expect(const std::string& expression, int64_t value, std::string_view check);
 
   World& world_;
@@ -45,6 +48,7 @@ class LedgerChecker {
   ledger::Auditor auditor_;
   std::vector<ledger::Header> headers_;
   std::vector<ledger::Entry> entries_;
+  ledger::Version version_ = ledger::read_active_version(auditor_.state());
   std::vector<Seen> seen_;
   int64_t latest_honest_clock_ms_ = 0;
   std::set<int64_t> serials_;

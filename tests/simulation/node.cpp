@@ -1,5 +1,7 @@
 #include "tests/simulation/node.h"
 
+#include "engine/ledger/ruleset_shelf.h"
+
 namespace arbiter::simulation {
 namespace {
 
@@ -20,9 +22,15 @@ Node::Node(World& world, const Scenario& scenario, FakeNetwork& network, FakeLog
 void Node::start() {
   ++starts_;
   started_ms_ = world_.now_ms;
+  program_ = scenario_.network;
+  program_->shelf = std::make_shared<ledger::RulesetShelf>(1, program_->ruleset);
+  program_->max_engine_version = max_engine_version;
   auto opened = storage::Chain::open(
-      disk, scenario_.network,
+      disk, *program_,
       {.keep_changes = true, .checkpoint_rounds = world_.random.one_of<size_t>({2, 10, 4096})});
+  // A snapshot may be of a round that is past its engine.
+  if (!opened && opened.error().code == ErrorCode::kUnavailable && max_engine_version == 1)
+    return upgrade();
   if (!opened) return crash_on(opened.error());
   chain_ = *std::move(opened);
 
@@ -110,6 +118,12 @@ void Node::restart_to_start_log() {
   kill();
   world_.trace("node {} is given --start-log", number_);
   starts_log_ = true;
+}
+
+void Node::upgrade() {
+  kill();
+  world_.trace("node {} is upgraded", number_);
+  max_engine_version = kappa::kNewestEngineVersion;
 }
 
 void Node::replace_folder(const MemoryTables& tables) {

@@ -29,6 +29,7 @@ class Node final : private daemon::Peers {
   int64_t skew_ms = 0;
   int64_t paused_until_ms = 0;
   int64_t down_until_ms = 0;
+  int max_engine_version = kappa::kNewestEngineVersion;  ///< Of the next process.
 
   /// Starts the process when that is due, and steps it if the daemon would.
   void advance();
@@ -36,6 +37,7 @@ class Node final : private daemon::Peers {
   void kill();
   void stop_cleanly();
   void restart_to_start_log();
+  void upgrade();
   void replace_folder(const MemoryTables& tables);
 
   size_t number() const { return number_; }
@@ -81,6 +83,7 @@ class Node final : private daemon::Peers {
   int64_t next_tick_ms_ = 0;
   bool is_woken_ = false;
   bool starts_log_ = false;
+  std::optional<ledger::Network> program_;  ///< With what this process has compiled.
   std::unique_ptr<storage::Chain> chain_;
   std::optional<LogConnection> connection_;
   daemon::EmbeddedSequencer embedded_log_;

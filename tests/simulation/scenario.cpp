@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/ledger/corpus.h"
+
 namespace arbiter::simulation {
 namespace {
 
@@ -27,6 +29,8 @@ ledger::Network found_network(size_t founders, bool has_signed_callers) {
   genesis.time_ms = kStartWallMs - 60'000;
   genesis.callers = has_signed_callers ? "signed" : "vouched";
   genesis.rules = kRules;
+  for (const char* tool : {"add", "unknown"})
+    genesis.corpus += ledger::corpus_line({.tool = tool, .event = {{"serial", 1}}}, std::nullopt);
   genesis.dispute_window_ms = 500;
   codec::Map scores;
   for (size_t node = 0; node < kMaxNodes; ++node) {
@@ -51,6 +55,15 @@ std::vector<ledger::Arbiter> draw_next_arbiters(const Scenario& scenario, Random
 }
 
 }  // namespace
+
+std::string rules_of(Variant variant) {
+  if (variant == Variant::kSkewed)
+    return R"(rule Add { guard: tool == "add" effects: state.add("total", by=serial + 1) })";
+  std::string rules(kRules);
+  if (variant == Variant::kOpen)
+    rules += R"(rule Open { guard: tool == "unknown" effects: admit })";
+  return rules;
+}
 
 const crypto::SigningKey& node_key(size_t node) {
   return numbered_key(node);

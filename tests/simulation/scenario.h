@@ -29,6 +29,14 @@ struct Scenario {
   bool is_liar(const crypto::PublicKey& key) const;
 };
 
+enum class Variant : uint8_t {
+  kPlain,   ///< The genesis's.
+  kOpen,    ///< They also admit the tool `unknown`.
+  kSkewed,  ///< They change an effect, which parity forbids.
+};
+
+std::string rules_of(Variant variant);
+
 const crypto::SigningKey& node_key(size_t node);
 const crypto::SigningKey& caller_key(size_t caller);
 /// The key must be a node's.

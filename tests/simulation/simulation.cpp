@@ -4,6 +4,7 @@
 
 #include "tests/simulation/branches.h"
 #include "tests/simulation/faults.h"
+#include "tests/simulation/governors.h"
 #include "tests/simulation/liar.h"
 
 namespace arbiter::simulation {
@@ -18,7 +19,8 @@ constexpr int64_t kSplitAfterMs = 4000;
 
 class Simulation {
  public:
-  Simulation(uint64_t seed, bool traces) : world_(seed, traces) {
+  Simulation(uint64_t seed, bool traces)
+      : world_(seed, traces), governors_(world_, scenario_, nodes_, clients_, seed) {
     for (size_t number = 0; number < scenario_.nodes; ++number) {
       Node& node = nodes_.emplace_back(world_, scenario_, network_, log_, number);
       if (!node.is_honest()) {
@@ -52,6 +54,7 @@ class Simulation {
 
   void advance() {
     operators_.advance();
+    governors_.advance();
     log_.advance();
     ledger_.read_clocks();
     for (Node& node : nodes_) node.advance();
@@ -144,6 +147,7 @@ class Simulation {
   AnswerChecker answers_{world_, scenario_, ledger_, votes_};
   Clients clients_{world_, scenario_, nodes_, ledger_, answers_};
   Operators operators_{world_, scenario_, nodes_, log_, votes_, ledger_, clients_};
+  Governors governors_;
   std::optional<uint64_t> goal_id_;
 };
 

@@ -10,7 +10,7 @@
 #include "storage/rocks_database.h"
 #include "storage/snapshots.h"
 #include "tests/support/failing_disk.h"
-#include "tests/support/test_network.h"
+#include "tests/support/test_proposals.h"
 
 namespace arbiter::storage {
 namespace {
@@ -173,6 +173,49 @@ TEST_F(Stored, GoesOnFromASnapshotAndRefusesAChangedOne) {
   EXPECT_EQ(joined.chain->tip(), source.chain->tip());
   EXPECT_THAT(joined.chain->history().round_holding(0).error().message,
               HasSubstr("joined at round 40"));
+}
+
+TEST_F(Stored, RecoversAndIsJoinedAcrossAChangeOfRulesAndEngine) {
+  const testing::TemporaryFolder elsewhere;
+  ledger::Header tip;
+  {
+    const Opened opened = *open();
+    Chain& chain = *opened.chain;
+    ledger::Proposal change = testing::proposal_of(chain.state(), testing::kStricterRules, "",
+                                                   {ledger::Activation::Kind::kRound, 4});
+    change.terms.engine_version = 2;
+    const auto acts =
+        testing::acts_to_schedule(network_, chain.state(), change, testing::kStricterRules);
+    ASSERT_OK(chain.stage(testing::next_record(network_, chain.tip(), chain.state(), kStartMs,
+                                               testing::items_of(acts)),
+                          ledger::Signatures::kCheck));
+    chain.certify(testing::votes_of(chain.tip()));
+    grow(chain, 6);
+    tip = chain.tip();
+  }
+  ASSERT_NE(tip.rule_version, network_.ruleset->version());
+  ledger::Network outdated = testing::test_network();
+  outdated.max_engine_version = 1;
+  EXPECT_THAT(open_in(folder_.path(), outdated).error().message, HasSubstr("engine version 2"));
+  const ledger::Network restarted = testing::test_network();
+  const Opened source = *open_in(folder_.path(), restarted);
+  EXPECT_EQ(source.chain->tip(), tip);
+
+  {
+    const std::unique_ptr<Database> database = *open_rocks_database(elsewhere.path());
+    SnapshotSource snapshot(source.chain->history(), source.chain->freeze());
+    SnapshotInstaller installer(*database, network_);
+    while (const auto part = snapshot.next_part()) ASSERT_OK(installer.add_part(*part));
+    ASSERT_OK(installer.finish());
+  }
+  EXPECT_THAT(open_in(elsewhere.path(), outdated).error().message, HasSubstr("engine version 2"));
+  const ledger::Network newcomer = testing::test_network();
+  const Opened joined = *open_in(elsewhere.path(), newcomer);
+  for (Chain* chain : {source.chain.get(), joined.chain.get()}) grow(*chain, 9);
+  EXPECT_EQ(joined.chain->tip(), source.chain->tip());
+  const state::View& state = joined.chain->state();
+  EXPECT_EQ(read_text(state, ledger::version_of_round(state, 3).terms.rules),
+            testing::kCounterRules);
 }
 
 TEST_F(Stored, LosesNothingAcknowledgedWhereverThePowerFails) {

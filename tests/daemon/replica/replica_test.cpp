@@ -5,7 +5,7 @@
 #include "engine/ledger/verifier.h"
 #include "storage/rocks_database.h"
 #include "tests/support/failing_disk.h"
-#include "tests/support/test_network.h"
+#include "tests/support/test_proposals.h"
 
 /// One arbiter, as its callers see it. tests/simulation has networks.
 namespace arbiter::daemon {
@@ -55,7 +55,12 @@ class Alone : public ::testing::Test {
     return verifier_.verify_receipt(answer.receipt)->finality;
   }
 
-  const ledger::Network network_;
+  void schedule(const ledger::Proposal& proposal) {
+    ASSERT_OK(submit(testing::acts_to_schedule(testing::test_network(), chain_->state(), proposal,
+                                               testing::kStricterRules)));
+  }
+
+  ledger::Network network_;
   ledger::Verifier verifier_{network_.genesis};
   const testing::TemporaryFolder folder_;
   testing::FailingDisk disk_;
@@ -148,6 +153,40 @@ TEST_F(Alone, ShowsNoVoteThatItsMarkDoesNotCover) {
   mark_saved_ = Error{ErrorCode::kIo, "the mark is lost"};
   EXPECT_THAT(admit(add_request("a", 1)).error().message, HasSubstr("the mark is lost"));
   EXPECT_FALSE(chain_->history().signed_header(1));
+}
+
+TEST_F(Alone, MakesEmptyRoundsUntilAProposalActivates) {
+  schedule(testing::proposal_of(chain_->state(), testing::kStricterRules, "",
+                                {ledger::Activation::Kind::kRound, 5}));
+  for (int ticks = 0; ticks < 20; ++ticks) pass(100);
+  EXPECT_EQ(chain_->tip().round_id, 5);
+  EXPECT_EQ(ledger::read_active_version(chain_->state()).first_round, 5);
+  EXPECT_EQ(admit(add_request("a", 11))->outcome.rule, "Large");
+}
+
+TEST_F(Alone, MakesOneEmptyRoundWhenTheEpochOfAProposalComes) {
+  schedule(testing::proposal_of(chain_->state(), testing::kStricterRules, "",
+                                {ledger::Activation::Kind::kEpoch, 1}));
+  pass(network_.genesis.epoch_ms - 1);
+  EXPECT_EQ(chain_->tip().round_id, 1);
+  pass(1);
+  pass(1000);
+  EXPECT_EQ(chain_->tip().round_id, 2);
+  EXPECT_EQ(ledger::read_active_version(chain_->state()).first_round, 2);
+}
+
+TEST_F(Alone, StopsBeforeARoundWhoseEngineItLacks) {
+  network_.max_engine_version = 1;
+  ledger::Proposal upgrade = testing::proposal_of(chain_->state(), testing::kStricterRules);
+  upgrade.terms.engine_version = 2;
+  schedule(upgrade);
+  pass(100);
+  pass(100);
+  EXPECT_EQ(replica_.role(), Role::kOutdated);
+  EXPECT_THAT(replica_.status()->detail, HasSubstr("before round 2: it needs engine version 2"));
+  EXPECT_THAT(admit(add_request("a", 1)).error().message, HasSubstr("upgrade it"));
+  EXPECT_EQ(chain_->tip().round_id, 1);
+  EXPECT_FALSE(replica_.failure());
 }
 
 struct CutOff : Alone {
