@@ -1,5 +1,7 @@
 #include "storage/history.h"
 
+#include "engine/ledger/fork.h"
+
 namespace arbiter::storage {
 
 History::Pinned::Pinned(const History& history) : history_(history) {
@@ -86,6 +88,16 @@ Result<RoundPtr> History::round_holding(uint64_t index) const {
   return head->holds(index) ? head : rounds_.round_holding(index);
 }
 
+std::span<const ledger::Handover> History::handovers_for(uint64_t round_id,
+                                                         const Progress& progress) const {
+  std::span<const ledger::Handover> handovers = *progress.handovers;
+  for (const ledger::Genesis* genesis = &network_.genesis; round_id < genesis->opening_round_id();
+       genesis = genesis->fork->parent.get()) {
+    handovers = genesis->fork->handovers;
+  }
+  return handovers_before(handovers, round_id);
+}
+
 Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
                                                   std::span<const uint64_t> ledger_sizes) const {
   const auto now = progress();
@@ -96,7 +108,9 @@ Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
   }
   ledger::Checkpoint checkpoint;
   ARBITER_ASSIGN(checkpoint.round, signed_header(round_id));
-  const auto handovers = handovers_before(*now->handovers, round_id);
+  if (checkpoint.round.header.is_opening())
+    return error(ErrorCode::kNotFound, "round {} opens a fork, and has no votes", round_id);
+  const auto handovers = handovers_for(round_id, *now);
   checkpoint.handovers.assign(handovers.begin(), handovers.end());
 
   const uint64_t pinned_size = checkpoint.round.header.ledger_size;

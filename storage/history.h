@@ -14,7 +14,7 @@ namespace arbiter::storage {
 /// How far a chain has come.
 struct Progress {
   RoundPtr head;
-  /// Every round up to this one is certified. At first it is round 0, which needs no votes.
+  /// Every round up to this one is certified. At first it is the opening round, with no votes.
   ledger::SignedHeader certified;
   std::shared_ptr<const std::vector<ledger::Handover>> handovers;  ///< The certified ones.
 
@@ -64,6 +64,9 @@ class History {
   /// With no votes, unless it is certified.
   Result<ledger::SignedHeader> signed_header(uint64_t round_id) const;
   Result<RoundPtr> round_holding(uint64_t index) const;
+  /// Those before a round, in the network or the ancestor that made it. They may lie in `progress`.
+  std::span<const ledger::Handover> handovers_for(uint64_t round_id,
+                                                  const Progress& progress) const;
   /// Round 0 stands for the last certified one.
   Result<ledger::Checkpoint> checkpoint_at(uint64_t round_id,
                                            std::span<const uint64_t> ledger_sizes) const;

@@ -17,14 +17,16 @@ uint64_t read_number(const Tables& tables, std::string_view key) {
   return codec::from_big_endian(*bytes);
 }
 
+std::string handover_key(const ledger::Handover& handover) {
+  return "handover" + to_big_endian(handover.round.header.round_id);
+}
+
 }  // namespace
 
 void write_identity(const ledger::Network& network, uint64_t first_round_id, Writes& writes) {
   writes.push_back({Table::kMeta, "format", to_big_endian(kDataFormat)});
   writes.push_back({Table::kMeta, "first_round", to_big_endian(first_round_id)});
   writes.push_back({Table::kMeta, "genesis", codec::to_json(network.genesis.to_value())});
-  writes.push_back({Table::kRulesets, std::string(network.ruleset->version().view()),
-                    network.ruleset->source()});
 }
 
 Result<uint64_t> read_first_round_id(const Tables& tables) {
@@ -46,8 +48,11 @@ void write_handover(const ledger::Handover& handover, Writes& writes) {
   std::string bytes;
   codec::CborWriter out(bytes);
   ledger::write_handovers(out, {&handover, 1});
-  writes.push_back(
-      {Table::kMeta, "handover" + to_big_endian(handover.round.header.round_id), std::move(bytes)});
+  writes.push_back({Table::kMeta, handover_key(handover), std::move(bytes)});
+}
+
+void erase_handover(const ledger::Handover& handover, Writes& writes) {
+  writes.push_back({Table::kMeta, handover_key(handover), std::nullopt});
 }
 
 std::vector<ledger::Handover> read_handovers(const Tables& tables) {

@@ -21,6 +21,7 @@ void write_saved_round_id(uint64_t round_id, Writes& writes);
 uint64_t read_saved_round_id(const Tables& tables);
 
 void write_handover(const ledger::Handover& handover, Writes& writes);
+void erase_handover(const ledger::Handover& handover, Writes& writes);
 std::vector<ledger::Handover> read_handovers(const Tables& tables);
 
 }  // namespace arbiter::storage

@@ -6,8 +6,9 @@
 namespace arbiter::cli {
 
 ledger::SealedEnvelope Signer::seal(std::vector<ledger::Request> requests) const {
-  return ledger::seal_envelope(key, {fork_id, key.public_key(), host::wall_time_ms() + lifetime_ms,
-                                     host::random_bytes<ledger::Nonce>(), std::move(requests)});
+  return ledger::seal_envelope(key,
+                               {network_id, key.public_key(), host::wall_time_ms() + lifetime_ms,
+                                host::random_bytes<ledger::Nonce>(), std::move(requests)});
 }
 
 size_t bytes_in_envelope(const ledger::Request& request) {

@@ -11,7 +11,7 @@ namespace arbiter::cli {
 /// Puts a caller's requests in envelopes for one network.
 struct Signer {
   crypto::SigningKey key;
-  ForkId fork_id;
+  NetworkId network_id;
   int64_t lifetime_ms = 0;
 
   /// Each envelope gets a nonce of its own, and its lifetime starts now.

@@ -6,20 +6,21 @@
 namespace arbiter::consensus {
 namespace {
 
-std::string message_of(const ForkId& fork_id, int64_t time_ms) {
+std::string message_of(const NetworkId& network_id, int64_t time_ms) {
   return std::string("arbiterd/clock/v1")
-      .append(fork_id.view())
+      .append(network_id.view())
       .append(codec::to_big_endian(time_ms));
 }
 
 }  // namespace
 
-ClockReading read_clock(const crypto::SigningKey& key, const ForkId& fork_id, int64_t time_ms) {
-  return {key.public_key(), time_ms, key.sign(message_of(fork_id, time_ms))};
+ClockReading read_clock(const crypto::SigningKey& key, const NetworkId& network_id,
+                        int64_t time_ms) {
+  return {key.public_key(), time_ms, key.sign(message_of(network_id, time_ms))};
 }
 
-bool is_signed(const ClockReading& reading, const ForkId& fork_id) {
-  return crypto::verify(reading.public_key, message_of(fork_id, reading.time_ms),
+bool is_signed(const ClockReading& reading, const NetworkId& network_id) {
+  return crypto::verify(reading.public_key, message_of(network_id, reading.time_ms),
                         reading.signature);
 }
 

@@ -16,8 +16,9 @@ struct ClockReading {
   bool operator==(const ClockReading&) const = default;
 };
 
-ClockReading read_clock(const crypto::SigningKey& key, const ForkId& fork_id, int64_t time_ms);
-bool is_signed(const ClockReading& reading, const ForkId& fork_id);
+ClockReading read_clock(const crypto::SigningKey& key, const NetworkId& network_id,
+                        int64_t time_ms);
+bool is_signed(const ClockReading& reading, const NetworkId& network_id);
 
 /// How many arbiters must have seen a time for it to count: f + 1, and with two or more arbiters
 /// at least two.

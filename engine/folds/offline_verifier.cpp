@@ -83,7 +83,7 @@ Result<ledger::Verdict> verify_offline(const FoldProof& proof, const ledger::Net
   if (!run.is_over()) return invalid("it was shorter when it was read again");
   const Result<Folded, Failure> folded = run.finish();
   if (!folded) return verdict_after(folded.error());
-  return judge(proof, make_proof(*grounds.fold, *grounds.window, *folded), network.fork_id);
+  return judge(proof, make_proof(*grounds.fold, *grounds.window, *folded), network.network_id);
 }
 
 }  // namespace arbiter::folds

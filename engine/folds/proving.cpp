@@ -55,7 +55,7 @@ std::optional<Verdict> screen(const FoldProof& proof, const Grounds& grounds) {
   return std::nullopt;
 }
 
-Verdict judge(const FoldProof& proof, const FoldProof& truth, const ForkId& fork_id) {
+Verdict judge(const FoldProof& proof, const FoldProof& truth, const NetworkId& network_id) {
   const std::vector<codec::Map::Field> claimed = proof.claims();
   const std::vector<codec::Map::Field> found = truth.claims();
   for (size_t i = 0; i < found.size(); ++i) {
@@ -63,7 +63,7 @@ Verdict judge(const FoldProof& proof, const FoldProof& truth, const ForkId& fork
     if (value == claimed[i].second) continue;
     return Verdict::refuted(name, value.text() != nullptr ? *value.text() : codec::to_json(value));
   }
-  return proof.signatures_hold(fork_id) ? Verdict() : Verdict::refuted("Signatures");
+  return proof.signatures_hold(network_id) ? Verdict() : Verdict::refuted("Signatures");
 }
 
 Verdict window_not_held() {

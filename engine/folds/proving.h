@@ -57,7 +57,7 @@ std::optional<ledger::Verdict> screen(const ledger::FoldProof& proof, const Grou
 /// For a proof that has passed `screen`. `truth` is the verifier's own proof of the same window.
 /// A verified one is given without its pages.
 ledger::Verdict judge(const ledger::FoldProof& proof, const ledger::FoldProof& truth,
-                      const ForkId& fork_id);
+                      const NetworkId& network_id);
 
 ledger::Verdict window_not_held();
 /// For a fold that could not be run to the window's end.

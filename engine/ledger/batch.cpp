@@ -16,14 +16,13 @@ std::string batch_message(std::string_view body) {
   return std::string("arbiterd/batch/v1").append(crypto::sha256(body).view());
 }
 
-Result<BatchItem> read_item(CborReader& in, const ForkId& fork_id, Signatures signatures) {
+Result<BatchItem> read_item(CborReader& in, const NetworkIds& ids, Signatures signatures) {
   BatchItem item;
   const size_t parts = in.array();
   const uint64_t kind = in.unsigned_integer();
   if (kind == kRequestItem && parts == 2) {
     ARBITER_ASSIGN(const Request& request = item.requests.emplace_back(), read_checked_request(in));
-    if (is_act(request) && signatures == Signatures::kCheck)
-      ARBITER_TRY(check_act(request, fork_id));
+    if (is_act(request) && signatures == Signatures::kCheck) ARBITER_TRY(check_act(request, ids));
     return item;
   }
   if (kind != kEnvelopeItem || parts != 3) return invalid("an item is of no known kind");
@@ -33,22 +32,23 @@ Result<BatchItem> read_item(CborReader& in, const ForkId& fork_id, Signatures si
     return invalid("an envelope's signature is wrong");
   }
   item.requests = std::move(envelope.requests);
-  item.seal = {envelope.fork_id, envelope.caller, envelope.expiry_ms, crypto::sha256(sealed.body)};
+  item.seal = {envelope.network_id, envelope.caller, envelope.expiry_ms,
+               crypto::sha256(sealed.body)};
   return item;
 }
 
-Status read_content(CborReader& in, const ForkId& fork_id, Signatures signatures, Batch& batch) {
+Status read_content(CborReader& in, const NetworkIds& ids, Signatures signatures, Batch& batch) {
   const size_t clocks = in.array();
   if (clocks > kMaxArbiters) return invalid("it has too many clock readings");
   while (batch.clocks.size() < clocks) {
     const consensus::ClockReading& reading = batch.clocks.emplace_back(read_clock_reading(in));
-    if (signatures == Signatures::kCheck && !is_signed(reading, fork_id)) {
+    if (signatures == Signatures::kCheck && !is_signed(reading, ids.network_id)) {
       return invalid("a clock reading's signature is wrong");
     }
   }
   size_t requests = 0;
   for (size_t left = in.array(); left > 0; --left) {
-    ARBITER_ASSIGN(batch.items.emplace_back(), read_item(in, fork_id, signatures));
+    ARBITER_ASSIGN(batch.items.emplace_back(), read_item(in, ids, signatures));
     requests += batch.items.back().requests.size();
     if (requests > kMaxBatchRequests) return invalid("it has too many requests");
   }
@@ -87,12 +87,15 @@ std::string encode_item(const SealedEnvelope& envelope) {
   return bytes;
 }
 
-std::string sign_batch(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t sequence,
-                       std::span<const consensus::ClockReading> clocks, size_t item_count,
-                       std::string_view items) {
+std::string sign_batch(const crypto::SigningKey& key, const NetworkId& network_id,
+                       uint64_t sequence, std::span<const consensus::ClockReading> clocks,
+                       size_t item_count, std::string_view items) {
   std::string body;
   CborWriter out(body);
-  out.array(6).unsigned_integer(kBatchFormat).bytes(fork_id.view()).bytes(key.public_key().view());
+  out.array(6)
+      .unsigned_integer(kBatchFormat)
+      .bytes(network_id.view())
+      .bytes(key.public_key().view());
   out.unsigned_integer(sequence).array(clocks.size());
   for (const consensus::ClockReading& reading : clocks) write_clock_reading(out, reading);
   out.array(item_count).encoded(items);
@@ -102,7 +105,7 @@ std::string sign_batch(const crypto::SigningKey& key, const ForkId& fork_id, uin
   return record;
 }
 
-Result<Batch> open_batch(std::string_view bytes, const ForkId& fork_id, Signatures signatures,
+Result<Batch> open_batch(std::string_view bytes, const NetworkIds& ids, Signatures signatures,
                          const std::function<bool(const crypto::PublicKey&, uint64_t)>& is_next) {
   if (bytes.size() > kMaxRecordBytes) return invalid("it is too large for a batch");
   CborReader record(bytes);
@@ -113,10 +116,10 @@ Result<Batch> open_batch(std::string_view bytes, const ForkId& fork_id, Signatur
 
   CborReader in(body);
   in.versioned_array(kBatchFormat, 6);
-  const auto network = in.fixed<ForkId>();
+  const auto network = in.fixed<NetworkId>();
   Batch batch{in.fixed<crypto::PublicKey>(), in.unsigned_integer()};
   if (!in.ok()) return in.finish().error();
-  if (network != fork_id) return invalid("it is a batch of the network {}", network.hex());
+  if (network != ids.network_id) return invalid("it is a batch of the network {}", network.hex());
   if (!is_next(batch.proposer, batch.sequence)) {
     return error(ErrorCode::kConflict, "it is not the next batch of an arbiter");
   }
@@ -124,7 +127,7 @@ Result<Batch> open_batch(std::string_view bytes, const ForkId& fork_id, Signatur
       !crypto::verify(batch.proposer, batch_message(body), signature)) {
     return invalid("its proposer's signature is wrong");
   }
-  ARBITER_TRY(read_content(in, fork_id, signatures, batch));
+  ARBITER_TRY(read_content(in, ids, signatures, batch));
   return batch;
 }
 

@@ -38,7 +38,7 @@ struct LogCursor {
 /// Requests that came together: one for which the proposer vouches, or those of an envelope.
 struct BatchItem {
   struct Seal {
-    ForkId fork_id;
+    NetworkId network_id;
     crypto::PublicKey caller;
     int64_t expiry_ms = 0;
     crypto::Hash body_hash;
@@ -62,9 +62,9 @@ std::string encode_item(const Request& request);
 std::string encode_item(const SealedEnvelope& envelope);
 
 /// `items` is `item_count` encoded items, joined.
-std::string sign_batch(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t sequence,
-                       std::span<const consensus::ClockReading> clocks, size_t item_count,
-                       std::string_view items);
+std::string sign_batch(const crypto::SigningKey& key, const NetworkId& network_id,
+                       uint64_t sequence, std::span<const consensus::ClockReading> clocks,
+                       size_t item_count, std::string_view items);
 
 enum class Signatures : bool {
   kCheck,
@@ -73,7 +73,7 @@ enum class Signatures : bool {
 
 /// Fails for anything that an honest arbiter of this network would not have signed.
 /// `is_next(proposer, sequence)` is asked first, so that a repeat costs little.
-Result<Batch> open_batch(std::string_view bytes, const ForkId& fork_id, Signatures signatures,
+Result<Batch> open_batch(std::string_view bytes, const NetworkIds& ids, Signatures signatures,
                          const std::function<bool(const crypto::PublicKey&, uint64_t)>& is_next);
 
 }  // namespace arbiter::ledger

@@ -15,7 +15,7 @@ SealedEnvelope seal_envelope(const crypto::SigningKey& key, const Envelope& enve
   ARBITER_INVARIANT(envelope.caller == key.public_key());
   std::string body;
   codec::CborWriter out(body);
-  out.array(6).unsigned_integer(kEnvelopeFormat).bytes(envelope.fork_id.view());
+  out.array(6).unsigned_integer(kEnvelopeFormat).bytes(envelope.network_id.view());
   out.bytes(envelope.caller.view()).integer(envelope.expiry_ms).bytes(envelope.nonce.view());
   out.array(envelope.requests.size());
   for (const Request& request : envelope.requests) write_request(out, request);
@@ -29,7 +29,7 @@ Result<Envelope> decode_envelope(std::string_view body) {
   }
   codec::CborReader in(body);
   in.versioned_array(kEnvelopeFormat, 6);
-  Envelope envelope{in.fixed<ForkId>(), in.fixed<crypto::PublicKey>(), in.integer(),
+  Envelope envelope{in.fixed<NetworkId>(), in.fixed<crypto::PublicKey>(), in.integer(),
                     in.fixed<Nonce>()};
   const size_t count = in.array();
   if (in.ok() && (count == 0 || count > kMaxEnvelopeRequests)) {

@@ -19,7 +19,7 @@ using Nonce = codec::FixedBytes<struct NonceTag, 16>;
 /// Requests that a caller has signed, for one network and for a limited time. Sent again before
 /// its expiry it gets the first outcomes, and after that it is refused.
 struct Envelope {
-  ForkId fork_id;
+  NetworkId network_id;
   crypto::PublicKey caller;
   /// After the round's time, by no more than the network's `request_id_ttl_ms`.
   int64_t expiry_ms = 0;

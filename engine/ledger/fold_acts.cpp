@@ -38,9 +38,9 @@ struct SignedVerdict {
   crypto::PublicKey arbiter;
   crypto::Signature signature;
 
-  std::string message(const ForkId& fork_id) const {
+  std::string message(const NetworkId& network_id) const {
     return std::string("arbiterd/verdict/v1")
-        .append(fork_id.view())
+        .append(network_id.view())
         .append(codec::to_big_endian(proof_id))
         .append(hash_of(verdict).view());
   }
@@ -197,8 +197,8 @@ class Step {
 
 }  // namespace
 
-Request verdict_request(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t proof_id,
-                        const Verdict& verdict) {
+Request verdict_request(const crypto::SigningKey& key, const NetworkId& network_id,
+                        uint64_t proof_id, const Verdict& verdict) {
   const SignedVerdict given{proof_id, verdict};
   return {.tool = std::string(kVerdictTool),
           .event = {{"proof_id", proof_id},
@@ -209,7 +209,7 @@ Request verdict_request(const crypto::SigningKey& key, const ForkId& fork_id, ui
                     {"pages", verdict.pages},
                     {"pieces_root", verdict.pieces_root.hex()},
                     {"arbiter", key.public_key().hex()},
-                    {"signature", key.sign(given.message(fork_id)).hex()}}};
+                    {"signature", key.sign(given.message(network_id)).hex()}}};
 }
 
 Request piece_request(uint64_t proof_id, uint64_t number, std::string_view piece,
@@ -227,14 +227,22 @@ Request timeout_request(uint64_t proof_id) {
   return {.tool = std::string(kTimeoutTool), .event = {{"proof_id", proof_id}}};
 }
 
-Status check_fold_act(const Request& act, const ForkId& fork_id) {
+kappa::Decision abandon_proof(uint64_t proof_id, uint64_t index, state::Overlay& state) {
+  ProofRecord proof = read_listed_proof(state, proof_id);
+  proof.verdict = Verdict::unverifiable(causes::kForked);
+  kappa::Decision outcome;
+  add_effect(outcome, settle(std::move(proof), index, state));
+  return outcome;
+}
+
+Status check_fold_act(const Request& act, const NetworkId& network_id) {
   if (act.tool == kPieceTool) {
     ARBITER_TRY(piece_from(act.event));
   } else if (act.tool == kTimeoutTool) {
     ARBITER_TRY(timeout_from(act.event));
   } else {
     ARBITER_ASSIGN(const SignedVerdict given, verdict_from(act.event));
-    if (!crypto::verify(given.arbiter, given.message(fork_id), given.signature))
+    if (!crypto::verify(given.arbiter, given.message(network_id), given.signature))
       return invalid("the verdict's signature is wrong, or is for another network");
   }
   return {};

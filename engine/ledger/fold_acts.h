@@ -28,16 +28,19 @@ inline bool is_fold_act(const Request& act) {
   return act.tool == kVerdictTool || act.tool == kPieceTool || act.tool == kTimeoutTool;
 }
 
-Request verdict_request(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t proof_id,
-                        const Verdict& verdict);
+Request verdict_request(const crypto::SigningKey& key, const NetworkId& network_id,
+                        uint64_t proof_id, const Verdict& verdict);
 /// `piece` is its pages as a CBOR array, and `path` its audit path to the verdict's `pieces_root`.
 Request piece_request(uint64_t proof_id, uint64_t number, std::string_view piece,
                       std::span<const crypto::Hash> path);
 /// Settles a proof as unverifiable, once its deadline has passed.
 Request timeout_request(uint64_t proof_id);
 
+/// Settles, as the entry `index`, a proof that was pending when the network forked.
+kappa::Decision abandon_proof(uint64_t proof_id, uint64_t index, state::Overlay& state);
+
 // As `check_act` and `apply_act`.
-Status check_fold_act(const Request& act, const ForkId& fork_id);
+Status check_fold_act(const Request& act, const NetworkId& network_id);
 Result<kappa::Decision> apply_fold_act(const Request& act, uint64_t index, int64_t now_ms,
                                        state::Overlay& state);
 

@@ -35,9 +35,9 @@ codec::Map unsigned_document(const FoldProof& proof) {
   return document;
 }
 
-std::string proof_message(const FoldProof& proof, const ForkId& fork_id) {
+std::string proof_message(const FoldProof& proof, const NetworkId& network_id) {
   return std::string("arbiterd/fold-proof/v1")
-      .append(fork_id.view())
+      .append(network_id.view())
       .append(crypto::sha256(codec::to_json(unsigned_document(proof))).view());
 }
 
@@ -107,13 +107,13 @@ std::string FoldProof::to_trailers() const {
   return text;
 }
 
-void FoldProof::sign(const crypto::SigningKey& key, const ForkId& fork_id) {
+void FoldProof::sign(const crypto::SigningKey& key, const NetworkId& network_id) {
   signatures.push_back(fmt::format("{}{}:{}", kSignatureScheme, key.public_key().hex(),
-                                   key.sign(proof_message(*this, fork_id)).hex()));
+                                   key.sign(proof_message(*this, network_id)).hex()));
 }
 
-bool FoldProof::signatures_hold(const ForkId& fork_id) const {
-  const std::string message = proof_message(*this, fork_id);
+bool FoldProof::signatures_hold(const NetworkId& network_id) const {
+  const std::string message = proof_message(*this, network_id);
   return std::all_of(signatures.begin(), signatures.end(),
                      [&](const std::string& signature) { return holds(signature, message); });
 }

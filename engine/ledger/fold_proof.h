@@ -38,9 +38,9 @@ struct FoldProof {
   /// As git writes them, with no line end after the last.
   std::string to_trailers() const;
 
-  void sign(const crypto::SigningKey& key, const ForkId& fork_id);
+  void sign(const crypto::SigningKey& key, const NetworkId& network_id);
   /// True when there are none, too.
-  bool signatures_hold(const ForkId& fork_id) const;
+  bool signatures_hold(const NetworkId& network_id) const;
 
   bool operator==(const FoldProof&) const = default;
 };

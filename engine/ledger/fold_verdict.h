@@ -19,6 +19,7 @@ inline constexpr std::string_view kDoesNotStart = "fold_does_not_start";
 inline constexpr std::string_view kOutOfMemory = "out_of_memory";
 inline constexpr std::string_view kNoQuorum = "no_quorum";
 inline constexpr std::string_view kTimedOut = "timed_out";
+inline constexpr std::string_view kForked = "forked";
 }  // namespace causes
 
 /// What a verifier makes of a proof of fold. Arbiters agree when all of it is equal.

@@ -39,8 +39,8 @@ std::span<const Handover> handovers_before(std::span<const Handover> handovers, 
   return {handovers.begin(), end};
 }
 
-Succession::Succession(const ForkId& fork_id, consensus::ArbiterSet founders)
-    : fork_id_(fork_id), sets_{std::move(founders)} {}
+Succession::Succession(const NetworkIds& ids, consensus::ArbiterSet founders)
+    : ids_(ids), sets_{std::move(founders)} {}
 
 Status Succession::add(Handover handover) {
   const Header& header = handover.round.header;
@@ -63,9 +63,9 @@ const consensus::ArbiterSet& Succession::arbiters_of(uint64_t round_id) const {
 
 Status Succession::check(const SignedHeader& round) const {
   const Header& header = round.header;
-  if (header.fork_id != fork_id_) {
-    return invalid("it is from the network {}, and this genesis is of {}", header.fork_id.hex(),
-                   fork_id_.hex());
+  if (header.ids() != ids_) {
+    return invalid("it is from the network {}, and this genesis is of {}",
+                   header.network_id().hex(), ids_.network_id.hex());
   }
   const consensus::ArbiterSet& arbiters = arbiters_of(header.round_id);
   if (header.arbiter_set != arbiters.hash()) {

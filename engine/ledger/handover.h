@@ -25,7 +25,7 @@ std::span<const Handover> handovers_before(std::span<const Handover> handovers, 
 /// Who certifies which rounds, as far as a run of handovers from genesis shows.
 class Succession {
  public:
-  Succession(const ForkId& fork_id, consensus::ArbiterSet founders);
+  Succession(const NetworkIds& ids, consensus::ArbiterSet founders);
 
   /// Checks that the present arbiters certified it, and moves on.
   Status add(Handover handover);
@@ -36,7 +36,7 @@ class Succession {
   Status check(const SignedHeader& round) const;
 
  private:
-  ForkId fork_id_;
+  NetworkIds ids_;
   std::vector<Handover> handovers_;
   std::vector<consensus::ArbiterSet> sets_;  ///< One more than the handovers.
 };

@@ -8,10 +8,15 @@ namespace arbiter::ledger {
 
 using crypto::Hash;
 
+/// A fork's has one more.
+constexpr size_t kHeaderItems = 12;
+
 Hash Header::merkle_root() const {
   using codec::to_big_endian;
   using crypto::hash_leaf;
-  const std::array leaves = {hash_leaf(fork_id.view()),
+  std::string names(fork_id.view());
+  if (fork_network_id) names.append(fork_network_id->view());
+  const std::array leaves = {hash_leaf(names),
                              hash_leaf(to_big_endian(round_id)),
                              hash_leaf(parent_root.view()),
                              hash_leaf(to_big_endian(time_ms)),
@@ -41,18 +46,21 @@ std::vector<consensus::Vote> read_votes(codec::CborReader& in) {
 
 void write_signed_header(codec::CborWriter& out, const SignedHeader& round) {
   const Header& header = round.header;
-  out.array(2).array(12).bytes(header.fork_id.view()).unsigned_integer(header.round_id);
+  out.array(2).array(header.fork_network_id ? kHeaderItems + 1 : kHeaderItems);
+  out.bytes(header.fork_id.view()).unsigned_integer(header.round_id);
   out.bytes(header.parent_root.view()).integer(header.time_ms);
   out.unsigned_integer(header.ledger_size).bytes(header.ledger_root.view());
   out.bytes(header.state_root.view()).bytes(header.rule_version.view());
   out.bytes(header.arbiter_set.view()).bytes(header.next_arbiter_set.view());
   out.unsigned_integer(header.input.position).bytes(header.input.hash.view());
+  if (header.fork_network_id) out.bytes(header.fork_network_id->view());
   write_votes(out, round.votes);
 }
 
 SignedHeader read_signed_header(codec::CborReader& in) {
   in.array_of(2);
-  in.array_of(12);
+  const size_t items = in.array();
+  if (items != kHeaderItems && items != kHeaderItems + 1) in.fail("a header has 12 or 13 items");
   SignedHeader round{{in.fixed<ForkId>(),
                       in.unsigned_integer(),
                       in.fixed<Hash>(),
@@ -64,6 +72,7 @@ SignedHeader read_signed_header(codec::CborReader& in) {
                       in.fixed<Hash>(),
                       in.fixed<Hash>(),
                       {in.unsigned_integer(), in.fixed<Hash>()}}};
+  if (items > kHeaderItems) round.header.fork_network_id = in.fixed<NetworkId>();
   if (round.header.time_ms < 0) in.fail("the round's time is negative");
   round.votes = read_votes(in);
   return round;
@@ -71,6 +80,7 @@ SignedHeader read_signed_header(codec::CborReader& in) {
 
 std::string_view first_differing_field(const Header& a, const Header& b) {
   if (a.fork_id != b.fork_id) return "fork_id";
+  if (a.fork_network_id != b.fork_network_id) return "network_id";
   if (a.round_id != b.round_id) return "round_id";
   if (a.parent_root != b.parent_root) return "parent_root";
   if (a.input != b.input) return "batch";

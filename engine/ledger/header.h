@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,7 +13,7 @@
 
 namespace arbiter::ledger {
 
-/// All that a round commits to. Round 0 follows from the genesis, and has no entries or votes.
+/// All that a round commits to.
 struct Header {
   ForkId fork_id;
   uint64_t round_id = 0;
@@ -25,6 +26,13 @@ struct Header {
   crypto::Hash arbiter_set;
   crypto::Hash next_arbiter_set;
   LogCursor input;  ///< The batch that the round ran.
+  /// Only in a fork. It keeps apart two forks that differ in what the fork id does not cover.
+  std::optional<NetworkId> fork_network_id;
+
+  NetworkId network_id() const { return fork_network_id.value_or(fork_id); }
+  NetworkIds ids() const { return {fork_id, network_id()}; }
+  /// Round 0, or a fork's first. It follows from the genesis, and has no batch, entries or votes.
+  bool is_opening() const { return input.position == 0; }
 
   /// The RFC 6962 root over the fields. Takes 19 hashes.
   crypto::Hash merkle_root() const;

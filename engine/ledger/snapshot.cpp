@@ -19,7 +19,7 @@ Result<SnapshotHead> open_snapshot_head(std::string_view bytes, const Network& n
   head.frontier = {header.ledger_size, read_hashes(in)};
   ARBITER_TRY(in.finish());
 
-  Succession succession(network.fork_id, network.arbiters);
+  Succession succession(network.ids(), network.arbiters);
   for (const Handover& handover : head.handovers) ARBITER_TRY(succession.add(handover));
   ARBITER_TRY(succession.check(head.round));
   if (handovers_before(head.handovers, header.round_id + 1).size() != head.handovers.size() ||

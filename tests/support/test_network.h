@@ -45,12 +45,12 @@ inline ledger::LogRecord next_record(const ledger::Network& network, const ledge
                                      const std::vector<uint8_t>& clocks = {0}) {
   std::vector<consensus::ClockReading> readings;
   for (const uint8_t reader : clocks)
-    readings.push_back(consensus::read_clock(test_key(reader), network.fork_id, time_ms));
+    readings.push_back(consensus::read_clock(test_key(reader), network.network_id, time_ms));
   const crypto::SigningKey key = test_key(proposer);
-  return {
-      parent.input.position + 1,
-      ledger::sign_batch(key, network.fork_id, ledger::last_sequence(state, key.public_key()) + 1,
-                         readings, items.size(), fmt::format("{}", fmt::join(items, "")))};
+  return {parent.input.position + 1,
+          ledger::sign_batch(key, network.network_id,
+                             ledger::last_sequence(state, key.public_key()) + 1, readings,
+                             items.size(), fmt::format("{}", fmt::join(items, "")))};
 }
 
 inline std::vector<std::string> items_of(const std::vector<ledger::Request>& requests) {

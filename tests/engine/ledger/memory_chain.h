@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/ledger/certified_batch.h"
+#include "engine/ledger/fork_opening.h"
 #include "engine/ledger/receipt.h"
 #include "engine/ledger/round.h"
 #include "engine/ledger/state_proof.h"
@@ -22,6 +23,33 @@ struct MemoryChain {
     apply(network.opening_state());
     rounds.push_back(ledger::Round::open(network, tree.root()));
     batches.push_back({{head()}});
+  }
+
+  /// A fork from the parent's last round.
+  MemoryChain(const MemoryChain& parent, std::vector<uint8_t> founders, codec::Map changes = {},
+              std::string reason = "EXPERIMENTAL")
+      : network(*parent.found_fork(founders, std::move(changes), std::move(reason))),
+        arbiters(std::move(founders)),
+        rounds(parent.rounds),
+        batches(parent.batches) {
+    const std::vector<state::Item> items = parent.state.scan("", "\xff", SIZE_MAX);
+    apply({items.begin(), items.end()});
+    apply(*open_fork(network, head(), state));
+    rounds.push_back(ledger::Round::open(network, rounds.back().head(), tree.root()));
+    batches.push_back({{head()}});
+  }
+
+  Result<ledger::Network> found_fork(const std::vector<uint8_t>& founders, codec::Map changes,
+                                     std::string reason = "EXPERIMENTAL") const {
+    std::vector<ledger::Arbiter> members;
+    for (const uint8_t key : founders) members.push_back({"", test_key(key).public_key()});
+    changes.set("arbiters", ledger::to_list(members));
+    const auto before = handovers_before(handovers, head().round_id);
+    return ledger::found_fork({.reason = std::move(reason),
+                               .parent = std::make_shared<const ledger::Genesis>(network.genesis),
+                               .round = batches.back().round,
+                               .handovers = {before.begin(), before.end()}},
+                              state, changes);
   }
 
   const ledger::Header& head() const { return rounds.back().header(); }

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "cli/client/client_options.h"
+#include "engine/ledger/network.h"
+#include "engine/ledger/roster.h"
+
+namespace arbiter::cli {
+
+struct ForkPlan {
+  std::optional<std::string> exported;  ///< Without it, the ledger comes from the daemon.
+  std::optional<std::string> parent;    ///< A genesis that the ledger must be of.
+  std::optional<uint64_t> round_id;     ///< Without it, the ledger's last.
+  std::string reason;
+  codec::Map changes;  ///< The fields in which the fork's genesis differs from its parent's.
+  std::vector<ledger::Arbiter> named_callers;  ///< Beside the parent's.
+};
+
+/// Runs the parent's ledger into a new database in `folder`, a round at a time, and opens the fork
+/// there.
+Result<ledger::Network> write_fork_database(const ForkPlan& plan, const ClientOptions& daemon,
+                                            const std::filesystem::path& folder);
+
+}  // namespace arbiter::cli

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "engine/diagnostics/result.h"
+
+namespace arbiter::cli {
+
+/// A new folder that appears whole or not at all. Until `finish` it is a draft beside its place.
+class OutputFolder {
+ public:
+  /// Fails if `path` exists.
+  static Result<std::unique_ptr<OutputFolder>> start(const std::filesystem::path& path);
+  OutputFolder(const OutputFolder&) = delete;
+  OutputFolder& operator=(const OutputFolder&) = delete;
+  /// Removes the draft, and any parent folders that were made for it.
+  ~OutputFolder();
+
+  /// Where to write.
+  const std::filesystem::path& draft() const { return draft_; }
+  /// Syncs all that it holds, and puts it in its place.
+  Status finish();
+
+ private:
+  OutputFolder() = default;
+
+  std::filesystem::path path_;
+  std::filesystem::path draft_;
+  std::filesystem::path standing_;  ///< The nearest parent that was there already.
+};
+
+}  // namespace arbiter::cli
