@@ -36,6 +36,10 @@ Command replay_command();
 Command draw_command();
 
 // Those of `rules`.
+Command rules_check_command();
+Command rules_test_command();
+Command rules_fmt_command();
+Command rules_diff_command();
 Command rules_parity_command();
 
 // Those of `koto`.

@@ -5,9 +5,7 @@
 #include "cli/output/console.h"
 #include "cli/output/decision_report.h"
 #include "cli/output/query_report.h"
-#include "cli/output/readable.h"
 #include "engine/ledger/offline_ledger.h"
-#include "host/files.h"
 
 namespace arbiter::cli {
 namespace {
@@ -19,16 +17,6 @@ struct RunOptions {
   std::optional<std::string> genesis;
   input::RequestOptions requests{.takes_time = true};
 };
-
-Result<ExitStatus> check_rules(const std::string& path, const GlobalOptions& global) {
-  ARBITER_ASSIGN(const auto rules, load_rules(path));
-  const std::string version = rules->version().hex();
-  ARBITER_TRY(global.json
-                  ? print_json({{"rules", rules->rule_count()}, {"rule_version_hash", version}})
-                  : print_line(fmt::format("{}: ok, {}, version {}", host::display_name(path),
-                                           counted(rules->rule_count(), "rule"), version)));
-  return ExitStatus::kDone;
-}
 
 Result<ExitStatus> hash_rules(const std::string& path, const GlobalOptions& global) {
   ARBITER_ASSIGN(const auto rules, load_rules(path));
@@ -70,15 +58,6 @@ Result<ExitStatus> run_rules(const RunOptions& options, const GlobalOptions& glo
   return report.finish();
 }
 
-Command check_subcommand() {
-  const auto path = std::make_shared<std::string>();
-  return {.name = "check",
-          .summary = "Report every error and warning in a ruleset",
-          .examples = {"arbiter rules check limits.kappa"},
-          .parameters = {{"FILE", kRulesHelp, path.get()}},
-          .run = run_with(path, check_rules)};
-}
-
 Command hash_subcommand() {
   const auto path = std::make_shared<std::string>();
   return {.name = "hash",
@@ -113,11 +92,12 @@ Command run_subcommand() {
 }  // namespace
 
 Command rules_command() {
-  return {
-      .name = "rules",
-      .summary = "Check and try rules, with no daemon",
-      .examples = {"arbiter rules check limits.kappa"},
-      .subcommands = {check_subcommand(), hash_subcommand(), eval_subcommand(), run_subcommand()}};
+  return {.name = "rules",
+          .summary = "Check and try rules, with no daemon",
+          .examples = {"arbiter rules check limits.kappa"},
+          .subcommands = {rules_check_command(), rules_test_command(), rules_fmt_command(),
+                          rules_diff_command(), hash_subcommand(), eval_subcommand(),
+                          run_subcommand(), rules_parity_command()}};
 }
 
 }  // namespace arbiter::cli

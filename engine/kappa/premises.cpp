@@ -61,16 +61,20 @@ void write_obligation(Callee query, const std::string& key, const Operand& wante
 
 }  // namespace
 
-std::string print(const Premise& premise) {
-  const Signature& signature = signature_of(premise.query);
+std::string print_call(const Signature& signature, const codec::List& arguments) {
   std::string text = std::string(signature.name) + "(";
-  for (size_t i = 0; i < premise.arguments.size(); ++i) {
-    const Parameter& parameter = signature.parameter(i, premise.arguments.size());
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const Parameter& parameter = signature.parameter(i, arguments.size());
     if (i > 0) text += ", ";
     if (parameter.labelled) text.append(parameter.name).append("=");
-    codec::append_json(text, premise.arguments[i]);
+    codec::append_json(text, arguments[i]);
   }
-  return text + ") = " + codec::to_json(premise.value);
+  return text + ")";
+}
+
+std::string print(const Premise& premise) {
+  return print_call(signature_of(premise.query), premise.arguments) + " = " +
+         codec::to_json(premise.value);
 }
 
 Status PremiseWriter::write(const Premise& premise, const Context& context, state::Overlay& state) {

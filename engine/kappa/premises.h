@@ -18,6 +18,8 @@ struct Premise {
   codec::Value value;
 };
 
+/// As a rule would write it.
+std::string print_call(const Signature& signature, const codec::List& arguments);
 /// Such as `state.count("calls", "alice", window=60000) = 2`.
 std::string print(const Premise& premise);
 

@@ -20,6 +20,7 @@ COMMANDS = ["admit", "check", "query", "status", "round", "receipt", "ledger", "
             "genesis", "genesis show", "arbiters", "arbiters list", "arbiters approve", "evidence",
             "evidence submit", "evidence verify", "checkpoint", "export", "audit", "replay",
             "fold", "fold register", "fold list", "fold prove", "fold state", "fold show",
+            "rules test", "rules fmt", "rules diff",
             "fold submit", "fold result", "fold results", "fold verify"]
 
 
