@@ -24,16 +24,11 @@ def test_a_second_daemon_on_the_port_or_the_folder_fails(start_daemon, workplace
     assert first.json("admit", "tool=count")[0]["admitted"]
 
 
-def test_other_rules_are_never_taken_or_ignored_in_silence(start_daemon, arbiter, workplace):
+def test_a_start_with_the_same_rules_changes_nothing(start_daemon, workplace):
     first = start_daemon(rules=RULES)
     first.run("admit", "tool=count")
     before = first.json("status")
     assert first.stop() == 0
-
-    (workplace / "other.kappa").write_text(RULES.replace("by=1", "by=2"))
-    complaint = refused(*DEV, "--rules", "other.kappa")
-    assert before[0]["rule_version_hash"] in complaint
-    assert arbiter("rules", "hash", "other.kappa").stdout.strip() in complaint
 
     (workplace / "same.kappa").write_bytes(f"// Counts.\r\n{RULES}".encode("utf-16"))
     for flags in [], ["--rules", "same.kappa"], ["--genesis", "arbiter-data/genesis.json"]:

@@ -1,5 +1,6 @@
 """Runs what the docs show."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from cluster import Server
 from programs import BIN, PATIENCE_S, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,14 +25,28 @@ def on_a_free_port(flags):
     return flags
 
 
+def start_cluster(site, flags):
+    """What `./dev cluster` runs, on free ports."""
+    port = site.ports.take([0, 1, 2, 3, 200, 201])
+    cluster = Server("cluster", f"127.0.0.1:{port}")
+    cluster.spawn(ROOT / "examples" / "cluster.sh", *flags, "--base-port", port,
+                  env=os.environ | {"ARBITERD_BIN": str(BIN)})
+    return cluster
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
-def test_the_commands_of_a_page(page, start_daemon, workplace, monkeypatch):
-    """A line that starts `arbiterd` runs in the background, as if in another terminal."""
+def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch, request):
+    """A line that starts `arbiterd`, or a cluster with options, runs as if in another terminal."""
     for folder in "config", "proto":
         (workplace / folder).symlink_to(ROOT / folder)
+    if options := re.search(r"^\./dev cluster (--.*)", script_of(page), re.M):
+        cluster = start_cluster(site, shlex.split(options[1]))
+        request.addfinalizer(cluster.stop)
+        cluster.wait_for_log("The cluster is ready")
+        monkeypatch.setenv("ARBITER_ADDR", cluster.address)
     script = re.sub(r"^\./dev .*\n", "", script_of(page), flags=re.M)
     parts = re.split(r"^arbiterd (.*)\n", script, flags=re.M)
-    if len(parts) == 1:
+    if len(parts) == 1 and not options:
         parts = ["", "--dev --rules examples/agent-quotas.kappa", script]
     for position, part in enumerate(parts):
         if position % 2 == 1:
