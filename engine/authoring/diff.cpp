@@ -176,9 +176,8 @@ class Differ {
     std::optional<Verdict> own = evaluator.try_rule(*target.rule);
     if (!own) return;
     std::optional<Verdict> other;
-    for (const kappa::Rule* rival : target.rivals) {
-      if (!target.is_old && !evaluator.passes_over(*rival)) return;
-      if (target.is_old && (other = evaluator.try_rule(*rival))) break;
+    for (size_t i = 0; target.is_old && !other && i < target.rivals.size(); ++i) {
+      other = evaluator.try_rule(*target.rivals[i]);
     }
     Verdict before = target.is_old ? *std::move(own) : Verdict();
     Verdict after = target.is_old ? other.value_or(Verdict()) : *std::move(own);
@@ -189,6 +188,9 @@ class Differ {
     Progress& progress = progress_[{name(before), before.reason, name(after), after.reason}];
     if (progress.attempts >= kMaxAttempts) return trail.abandon_after(trail.position());
     const size_t fork = trail.position();
+    for (size_t i = 0; !target.is_old && i < target.rivals.size(); ++i) {
+      if (!evaluator.passes_over(*target.rivals[i])) return;
+    }
     for (const NumberedRule& earlier : target.earlier) {
       if (!evaluator.passes_over(*earlier.rule)) return;
     }

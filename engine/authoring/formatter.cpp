@@ -60,8 +60,10 @@ class Layout {
   bool breaks_within_item(size_t at) const {
     const Word& word = words_[at];
     if (word.may_break && starts_line(word)) return true;
-    const auto ends = [](const Word& next) {
-      return next.may_wrap || next.role != Role::kInner || (next.may_break && starts_line(next)) ||
+    // What is in brackets stays together if it can.
+    const auto ends = [&](const Word& next) {
+      return (next.may_wrap && next.depth <= word.depth) || next.role != Role::kInner ||
+             (next.may_break && starts_line(next)) ||
              next.gap.find_first_of("#/") != std::string_view::npos;
     };
     return word.may_wrap && !is_on_one_line_ && column_ + width_from(at, ends) > kLineWidth;

@@ -102,6 +102,9 @@ class WordMarker {
     const bool follows_sign = is(at - 1, {"-"}) && !ends_operand(at - 2);
     const bool closes = is(at, {")", "]"});
     const bool follows_opener = is(at - 1, {"(", "["});
+    const std::string_view last = words_[at - 1].text;
+    word.depth = words_[at - 1].depth + (last == "(" || last == "[" ? 1 : 0) -
+                 (last == ")" || last == "]" ? 1 : 0);
     word.is_glued = word.is_glued || closes || follows_opener || follows_sign ||
                     is(at, {",", ":"}) || (is(at - 1, {"decimal"}) && word.text == "(");
     word.may_wrap = !closes && (is(at, {"and", "or", "then", "else"}) || is(at - 1, {","}));

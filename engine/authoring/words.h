@@ -22,6 +22,7 @@ struct Word {
   std::string_view text;
   std::string_view gap;  ///< The space and comments before it.
   Role role = Role::kInner;
+  int depth = 0;            ///< The brackets that are open before it.
   bool is_glued = false;    ///< No space comes before it.
   bool may_break = false;   ///< The author may start a line with it.
   bool may_wrap = false;    ///< So may the formatter.

@@ -36,7 +36,8 @@ struct Bounds {
 
 class Eliminator {
  public:
-  Eliminator(size_t variables, kappa::Effort& effort) : bounds_(variables), effort_(effort) {}
+  Eliminator(size_t variables, kappa::Effort& effort)
+      : variables_(variables), bounds_(variables), effort_(effort) {}
 
   Elimination run(const std::vector<Linear>& rows) {
     for (const Linear& row : rows) {
@@ -45,7 +46,10 @@ class Eliminator {
     for (const Linear& row : rows) {
       if (row.parts.size() >= 2) add(row);
     }
-    while (possible_ && !rows_.empty()) remove(easiest());
+    while (possible_ && !rows_.empty()) {
+      const std::optional<Linear> equation = find_equation();
+      equation ? substitute(*equation) : remove(easiest(), nullptr);
+    }
     return possible_ ? choose_values() : Elimination{.answer = Answer::kNo};
   }
 
@@ -86,6 +90,38 @@ class Eliminator {
     kept = std::min(kept, constant);
   }
 
+  std::optional<Linear> find_equation() {
+    for (const auto& [parts, constant] : rows_) {
+      if (parts.front().second < 0) continue;
+      spend(effort_, parts.size());
+      Linear row(constant);
+      row.parts = parts;
+      const Linear opposite = row * -1;
+      const auto found = rows_.find(opposite.parts);
+      if (found != rows_.end() && found->second == opposite.constant) return row;
+    }
+    return std::nullopt;
+  }
+
+  /// No integer is lost by removing a variable whose factor is 1. Where there is none, a change of
+  /// variable makes the factors smaller, as a step of Euclid's algorithm does.
+  void substitute(Linear equation) {
+    const auto size = [](const auto& part) { return part.second < 0 ? -part.second : part.second; };
+    const auto [variable, factor] =
+        *std::min_element(equation.parts.rbegin(), equation.parts.rend(),
+                          [&](const auto& a, const auto& b) { return size(a) < size(b); });
+    equation = equation * (factor < 0 ? -1 : 1);
+    if (const Wide least = equation.factor_of(variable); least > 1) {
+      Linear change = Linear::of(static_cast<Variable>(bounds_.size())) * -1;
+      bounds_.emplace_back();
+      for (const auto& part : equation.parts) {
+        change = change + Linear::of(part.first) * floored_quotient(part.second, least);
+      }
+      equation = std::move(change);
+    }
+    remove(variable, &equation);
+  }
+
   /// Where all factors on one side are 1, no integer is lost; after that, the fewest new rows.
   Variable easiest() {
     struct Sides {
@@ -112,7 +148,8 @@ class Eliminator {
         ->first;
   }
 
-  void remove(Variable variable) {
+  /// The variable's factor in any `equation` is 1.
+  void remove(Variable variable, const Linear* equation) {
     std::vector<Linear> lower;
     std::vector<Linear> upper;
     const Bounds& bounds = bounds_[variable];
@@ -125,25 +162,20 @@ class Eliminator {
       next = factor == 0 ? std::next(next) : rows_.erase(next);
       if (factor != 0) (factor > 0 ? lower : upper).push_back(std::move(row));
     }
-    combine_all(variable, lower, upper);
+    if (equation != nullptr) {
+      lower.insert(lower.begin(), *equation);
+      upper.insert(upper.begin(), *equation * -1);
+    } else if (bounds.low && bounds.low == bounds.high) {
+      equation = &lower.front();
+    }
+    // An equation is the first row on both sides, and putting it into the others is enough.
+    for (size_t i = 0; i < lower.size(); ++i) {
+      for (size_t j = 0; j < upper.size() && (equation == nullptr || i == 0 || j == 0); ++j) {
+        combine(variable, lower[i], upper[j]);
+      }
+    }
     lower.insert(lower.end(), upper.begin(), upper.end());
     stages_.push_back({variable, std::move(lower)});
-  }
-
-  void combine_all(Variable variable, const std::vector<Linear>& lower,
-                   const std::vector<Linear>& upper) {
-    spend(effort_, lower.size() * upper.size());
-    for (const Linear& low : lower) {
-      const auto high = std::find(upper.begin(), upper.end(), low * -1);
-      if (high == upper.end()) continue;
-      // An equation: putting it into the other rows is enough.
-      for (const Linear& other : upper) combine(variable, low, other);
-      for (const Linear& other : lower) combine(variable, other, *high);
-      return;
-    }
-    for (const Linear& low : lower) {
-      for (const Linear& high : upper) combine(variable, low, high);
-    }
   }
 
   void combine(Variable variable, const Linear& low, const Linear& high) {
@@ -160,7 +192,8 @@ class Eliminator {
     std::vector<bool> had_choice;
     for (const Bounds& bounds : bounds_) {
       found.values.push_back(bounds.nearest_to_zero());
-      had_choice.push_back(!bounds.low || bounds.low != bounds.high);
+      const bool is_given = had_choice.size() < variables_;
+      had_choice.push_back(is_given && (!bounds.low || bounds.low != bounds.high));
     }
     for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
       Bounds bounds;
@@ -184,6 +217,7 @@ class Eliminator {
 
   static constexpr size_t kStepsToUnwind = 50;
 
+  size_t variables_;                    ///< Those given. Changes of variable add more.
   std::vector<Bounds> bounds_;          ///< The rows of one variable.
   std::map<Linear::Parts, Wide> rows_;  ///< The others, each with its tightest constant.
   std::vector<Stage> stages_;

@@ -118,12 +118,18 @@ class IntegerSearch {
       const Linear remainder = (x - result * y) * (y < 0 ? -1 : 1);
       return {{remainder, (y < 0 ? -y : y) - 1 - remainder}};
     }
+    // The result is what the argument gives now, what it is wanted to be, or lies around them.
+    const auto from = [&](Wide least) {
+      return Rows{result - least, x - least_giving(definition, least)};
+    };
+    const auto up_to = [&](Wide most) {
+      return Rows{most - result, least_giving(definition, most + 1) - 1 - x};
+    };
+    const Wide given = apply(definition, x.value_in(values_));
     const Wide wanted = result.value_in(values_);
-    const Wide from = least_giving(definition, wanted);
-    const Wide past = least_giving(definition, wanted + 1);
-    return {joined(equation(result, wanted), {x - from, past - 1 - x}),
-            {result - wanted - 1, x - past},
-            {wanted - 1 - result, from - 1 - x}};
+    const auto [low, high] = std::minmax(given, wanted);
+    return {joined(from(given), up_to(given)), joined(from(wanted), up_to(wanted)),
+            joined(from(low + 1), up_to(high - 1)), from(high + 1), up_to(low - 1)};
   }
 
   std::optional<std::vector<Rows>> split_on_definition() {
