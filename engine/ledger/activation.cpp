@@ -56,6 +56,11 @@ Result<std::optional<Request>> activate(const Network& network, ProposalRecord r
 
 Result<RoundOpening> open_round(const Network& network, uint64_t round_id, int64_t time_ms,
                                 state::Overlay& state) {
+  // One read, with nothing to decode, for a network that has never had a proposal.
+  if (read_proposal_counts(state).proposals == 0) {
+    ARBITER_TRY(check_engine(network, network.genesis.engine_version));
+    return RoundOpening{{network.ruleset, network.genesis.mode}};
+  }
   RoundOpening opening;
   for (const OpenProposal& open : read_agenda(state)) {
     if (!has_come(open, round_id, network.genesis.context_at(time_ms).epoch)) continue;

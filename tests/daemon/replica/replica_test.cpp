@@ -70,8 +70,14 @@ class Alone : public ::testing::Test {
   EmbeddedSequencer log_;
   NoPeers peers_;
   Status mark_saved_;
+  std::string warnings_;
   Now now_{testing::kStartMs, 0};
-  Replica replica_{{*chain_, &log_, peers_, [this](const auto&) { return mark_saved_; }},
+  Replica replica_{{*chain_,
+                    &log_,
+                    peers_,
+                    [this](const auto&) { return mark_saved_; },
+                    {},
+                    [this](std::string_view text) { warnings_ += text; }},
                    testing::test_key(0),
                    {},
                    {2}};
@@ -186,6 +192,7 @@ TEST_F(Alone, StopsBeforeARoundWhoseEngineItLacks) {
   EXPECT_THAT(replica_.status()->detail, HasSubstr("before round 2: it needs engine version 2"));
   EXPECT_THAT(admit(add_request("a", 1)).error().message, HasSubstr("upgrade it"));
   EXPECT_EQ(chain_->tip().round_id, 1);
+  EXPECT_EQ(warnings_, replica_.status()->detail);
   EXPECT_FALSE(replica_.failure());
 }
 
