@@ -22,7 +22,7 @@ constexpr size_t kSlotBytes = 4096;
 std::string encode_slot(uint64_t saves, const SigningMark& mark) {
   std::string bytes;
   codec::CborWriter out(bytes);
-  out.array(6).unsigned_integer(kMarkFormat).unsigned_integer(saves).bytes(mark.fork_id.view());
+  out.array(6).unsigned_integer(kMarkFormat).unsigned_integer(saves).bytes(mark.network_id.view());
   out.unsigned_integer(mark.round_id).bytes(mark.merkle_root.view()).unsigned_integer(mark.floor);
   std::string slot;
   codec::CborWriter(slot).bytes(bytes).bytes(crypto::sha256(bytes).view());
@@ -38,7 +38,7 @@ std::optional<std::pair<uint64_t, SigningMark>> decode_slot(std::string_view slo
   in.array_of(6);
   if (in.unsigned_integer() != kMarkFormat) return std::nullopt;
   const uint64_t saves = in.unsigned_integer();
-  const SigningMark mark{in.fixed<ForkId>(), in.unsigned_integer(), in.fixed<Hash>(),
+  const SigningMark mark{in.fixed<NetworkId>(), in.unsigned_integer(), in.fixed<Hash>(),
                          in.unsigned_integer()};
   return in.finish() ? std::optional(std::pair(saves, mark)) : std::nullopt;
 }

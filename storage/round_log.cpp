@@ -91,6 +91,7 @@ ledger::SignedHeader RoundLog::signed_header(uint64_t round_id) const {
 }
 
 ledger::LogRecord RoundLog::record(const ledger::Header& header) const {
+  if (header.is_opening()) return {};
   ledger::LogRecord found{
       header.input.position,
       tables_.get(Table::kBatches, to_big_endian(header.round_id)).value_or("")};

@@ -157,7 +157,8 @@ Result<LedgerEntry> read_entry(const v1::Entry& message) {
 
 Result<NetworkFacts> read_facts(const v1::Status& message) {
   const auto fork_id = ForkId::from_bytes(message.fork_id());
-  const auto network_id = NetworkId::from_bytes(message.network_id());
+  const auto network_id =
+      message.network_id().empty() ? fork_id : NetworkId::from_bytes(message.network_id());
   if (!fork_id || !network_id) return malformed("fork id or network id");
   return NetworkFacts{*fork_id,
                       *network_id,

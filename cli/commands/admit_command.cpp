@@ -96,8 +96,8 @@ Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& globa
   std::signal(SIGPIPE, SIG_IGN);
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   if (plan) {
-    ARBITER_ASSIGN(const ForkId fork_id, fork_id_to_sign(plan->genesis, client));
-    settings.signer = Signer{plan->key, fork_id, plan->lifetime_ms};
+    ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(plan->genesis, client));
+    settings.signer = Signer{plan->key, network_id, plan->lifetime_ms};
   }
 
   if (options.receipts && finality < consensus::Finality::kQuorum) {

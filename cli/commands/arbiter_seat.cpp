@@ -42,7 +42,7 @@ Result<Seat> Seat::take(const SeatOptions& options, const GlobalOptions& global)
     ARBITER_ASSIGN(genesis, host::read_genesis_file(*options.genesis));
   }
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
-  ARBITER_ASSIGN(const NetworkId network_id, fork_id_to_sign(genesis, client));
+  ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(genesis, client));
   ARBITER_ASSIGN(const Membership membership, client.arbiters());
   if (!set_of(membership.roster.arbiters).contains(key.public_key())) {
     return invalid("--key: {} is not an arbiter's; see `arbiter arbiters list`",

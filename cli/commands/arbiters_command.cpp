@@ -109,13 +109,13 @@ Result<ExitStatus> approve(const ApproveOptions& options, const GlobalOptions& g
     ARBITER_ASSIGN(genesis, host::read_genesis_file(*options.genesis));
   }
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
-  ARBITER_ASSIGN(const ForkId fork_id, fork_id_to_sign(genesis, client));
+  ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(genesis, client));
   ARBITER_ASSIGN(const Membership membership, client.arbiters());
   const ledger::Roster& roster = membership.roster;
   ARBITER_ASSIGN(const auto next, changed(roster.arbiters, added, options.removed));
 
   const ledger::Request approval = ledger::approval_request(
-      key, fork_id, roster.generation, next, approval_time_ms(membership, key.public_key()));
+      key, network_id, roster.generation, next, approval_time_ms(membership, key.public_key()));
   ARBITER_ASSIGN(const Decision decision, client.admit(approval, {}));
   ARBITER_ASSIGN(const Tally tally, tally_of(decision.outcome));
   const std::string change = readable_change(roster.arbiters, next);

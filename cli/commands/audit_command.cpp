@@ -23,7 +23,7 @@ Result<Record> run_again(const ledger::Network& network, LineReader& lines) {
   int64_t evidence = 0;
   ProgressBar progress(lines.size_bytes(), false, "bytes");
   ARBITER_TRY(
-      read_export(lines, network.fork_id, [&](const ledger::CertifiedBatch& round) -> Status {
+      read_export(lines, network.network_id, [&](const ledger::CertifiedBatch& round) -> Status {
         progress.show(lines.read_bytes());
         ARBITER_ASSIGN(const std::vector<ledger::Entry> entries, auditor.add(round));
         evidence += std::count_if(entries.begin(), entries.end(), [](const ledger::Entry& entry) {
@@ -41,7 +41,8 @@ Result<Record> run_again(const ledger::Network& network, LineReader& lines) {
                 {"merkle_root", head.merkle_root().hex()},
                 {"ledger_root", head.ledger_root.hex()},
                 {"state_root", head.state_root.hex()},
-                {"fork_id", head.fork_id.hex()}};
+                {"fork_id", head.fork_id.hex()},
+                {"network_id", head.network_id().hex()}};
 }
 
 Result<ExitStatus> audit(const AuditOptions& options, const GlobalOptions& global) {

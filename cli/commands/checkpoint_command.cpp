@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include "cli/client/client.h"
 #include "cli/commands/commands.h"
@@ -23,8 +24,8 @@ struct CheckpointOptions {
   std::optional<std::string> receipts;
 };
 
-/// Each is a round's id and the size of its ledger.
-using Rounds = std::set<std::pair<uint64_t, uint64_t>>;
+/// Each is a round's network, its id and the size of its ledger.
+using Rounds = std::set<std::tuple<NetworkId, uint64_t, uint64_t>>;
 
 Status add_round_of(const codec::Map& line, Rounds& rounds) {
   const codec::Value* encoded = line.find("receipt");
@@ -37,7 +38,8 @@ Status add_round_of(const codec::Map& line, Rounds& rounds) {
   if (!bytes) return invalid("\"receipt\" is not base64");
   const auto receipt = ledger::decode_receipt(*bytes);
   if (!receipt) return receipt.error().at("the receipt cannot be read");
-  rounds.emplace(receipt->round.header.round_id, receipt->round.header.ledger_size);
+  const ledger::Header& header = receipt->round.header;
+  rounds.emplace(header.network_id(), header.round_id, header.ledger_size);
   return {};
 }
 
@@ -58,9 +60,10 @@ Result<Rounds> rounds_of_receipts(const std::optional<std::string>& path) {
 
 std::vector<uint64_t> sizes_to_link(const Rounds& rounds, const ledger::Checkpoint& checkpoint) {
   std::set<uint64_t> sizes;
-  for (const auto& [round_id, size] : rounds) {
-    const bool is_retired = ledger::handovers_before(checkpoint.handovers, round_id).size() <
-                            checkpoint.handovers.size();
+  for (const auto& [network_id, round_id, size] : rounds) {
+    const bool is_retired = network_id != checkpoint.round.header.network_id() ||
+                            ledger::handovers_before(checkpoint.handovers, round_id).size() <
+                                checkpoint.handovers.size();
     // A longer ledger is a false past, which `verify` refuses for want of a link.
     if (is_retired && size <= checkpoint.round.header.ledger_size) sizes.insert(size);
   }

@@ -127,16 +127,17 @@ Result<ExitStatus> verify_proof(const VerifyProofOptions& options, const GlobalO
   const auto read = [&](const std::function<Status(const ledger::CertifiedBatch&)>& visit) {
     Result<LineReader> lines = LineReader::open(options.exported, kMaxExportLineBytes);
     if (!lines) return Status(lines.error());
-    const Status all = read_export(*lines, network.fork_id, visit);
+    const Status all = read_export(*lines, network.network_id, visit);
     return all ? all : all.error().at(host::display_name(options.exported));
   };
   ARBITER_ASSIGN(const ledger::Verdict verdict,
                  folds::verify_offline(proof, network, read, host::random_number()));
   codec::Map line = json_line(verdict);
   line.set("fork_id", network.fork_id.hex());
+  line.set("network_id", network.network_id.hex());
   ARBITER_TRY(global.json ? print_json(std::move(line))
                           : print_line(fmt::format("{}\n  on the network {}", readable(verdict),
-                                                   network.fork_id.hex())));
+                                                   network.network_id.hex())));
   return status_of(verdict);
 }
 

@@ -39,8 +39,8 @@ Result<codec::Value> ScriptHost::decide(const codec::Value& fields, bool records
   if (located.time_ms) return invalid("only the arbiters say what time it is; remove time_ms");
   ARBITER_TRY(ledger::check_limits(located.request));
   if (records && signing_ && !settings_.signer) {
-    ARBITER_ASSIGN(const ForkId fork_id, fork_id_to_sign(signing_->genesis, *client_));
-    settings_.signer = Signer{signing_->key, fork_id, signing_->lifetime_ms};
+    ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(signing_->genesis, *client_));
+    settings_.signer = Signer{signing_->key, network_id, signing_->lifetime_ms};
   }
   ARBITER_ASSIGN(const Decision decision, records ? client_->admit(located.request, settings_)
                                                   : client_->check(located.request, false));

@@ -67,12 +67,12 @@ Status check_signable(const input::RequestSource& source, const SigningPlan& pla
   });
 }
 
-Result<ForkId> fork_id_to_sign(const std::optional<ledger::Genesis>& genesis,
-                               const Client& client) {
+Result<NetworkId> network_id_to_sign(const std::optional<ledger::Genesis>& genesis,
+                                     const Client& client) {
   ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
-  if (!genesis || genesis->fork_id() == facts.fork_id) return facts.fork_id;
+  if (!genesis || genesis->network_id() == facts.network_id) return facts.network_id;
   return invalid("--genesis is of the network {}, but the daemon serves another network, {}",
-                 genesis->fork_id().hex(), facts.fork_id.hex());
+                 genesis->network_id().hex(), facts.network_id.hex());
 }
 
 }  // namespace arbiter::cli

@@ -29,7 +29,8 @@ Result<std::optional<SigningPlan>> plan_signing(const SigningOptions& options);
 /// One wrong request would get its whole envelope refused, after earlier ones were recorded.
 Status check_signable(const input::RequestSource& source, const SigningPlan& plan);
 
-/// The daemon's fork id, which must be that of the genesis if there is one.
-Result<ForkId> fork_id_to_sign(const std::optional<ledger::Genesis>& genesis, const Client& client);
+/// The daemon's network id, which must be that of the genesis if there is one.
+Result<NetworkId> network_id_to_sign(const std::optional<ledger::Genesis>& genesis,
+                                     const Client& client);
 
 }  // namespace arbiter::cli

@@ -58,8 +58,8 @@ Result<Decision> send_operation(const Client& client, ledger::Request request,
   request.id = named.id;
   ARBITER_ASSIGN(const std::optional<SigningPlan> plan, plan_signing(options.signing));
   if (plan) {
-    ARBITER_ASSIGN(const ForkId fork_id, fork_id_to_sign(plan->genesis, client));
-    settings.signer = Signer{plan->key, fork_id, plan->lifetime_ms};
+    ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(plan->genesis, client));
+    settings.signer = Signer{plan->key, network_id, plan->lifetime_ms};
   }
   ARBITER_ASSIGN(Decision decision, admit_one(client, request, settings));
   note_missing_rule(decision.outcome.reason, request.tool);

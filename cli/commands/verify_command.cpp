@@ -50,7 +50,7 @@ std::string summary_of(const LineVerifier& verifier) {
 Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(ledger::Genesis genesis, host::read_genesis_file(options.genesis));
   ARBITER_ASSIGN(std::string bytes, host::read_file(options.receipts, kMaxReceiptFileBytes));
-  const std::string fork_id = genesis.fork_id().hex();
+  const NetworkIds ids = genesis.ids();
   LineVerifier verifier(std::move(genesis));
 
   if (options.checkpoint) {
@@ -64,9 +64,10 @@ Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& glo
   ARBITER_TRY(global.json ? print_json({{"verified", true},
                                         {"receipts", verifier.receipts()},
                                         {"state_proofs", verifier.state_proofs()},
-                                        {"fork_id", fork_id}})
+                                        {"fork_id", ids.fork_id.hex()},
+                                        {"network_id", ids.network_id.hex()}})
                           : print_line(fmt::format("verified {} of the network {}",
-                                                   summary_of(verifier), fork_id)));
+                                                   summary_of(verifier), ids.network_id.hex())));
   return ExitStatus::kDone;
 }
 

@@ -23,12 +23,12 @@ Result<ledger::Genesis> read_first_line(const codec::Value& line) {
   return genesis;
 }
 
-Status check_first_line(const codec::Value& line, const ForkId& fork_id) {
+Status check_first_line(const codec::Value& line, const NetworkId& network_id) {
   ARBITER_ASSIGN(const ledger::Genesis genesis, read_first_line(line));
-  const ForkId stated = genesis.fork_id();
-  if (stated == fork_id) return {};
+  const NetworkId stated = genesis.network_id();
+  if (stated == network_id) return {};
   return invalid("the export is of the network {}, and the genesis of {}", stated.hex(),
-                 fork_id.hex());
+                 network_id.hex());
 }
 
 Result<ledger::CertifiedBatch> read_round_line(const codec::Value& line) {
@@ -90,9 +90,18 @@ Result<ledger::Genesis> read_export_genesis(LineReader& lines) {
   return read_first_line(line ? *line : codec::Value());
 }
 
-Status read_export(LineReader& lines, const ForkId& fork_id,
+Status read_export(LineReader& lines, const NetworkId& network_id,
                    const std::function<Status(const ledger::CertifiedBatch&)>& visit) {
-  bool has_started = false;
+  ARBITER_ASSIGN(const std::optional<std::string> text, lines.next());
+  if (!text) return invalid("it is empty");
+  const auto line = codec::parse_json(*text);
+  const Status started = check_first_line(line ? *line : codec::Value(), network_id);
+  if (!started) return input::at_line(started.error(), lines.line());
+  return read_export_rounds(lines, visit);
+}
+
+Status read_export_rounds(LineReader& lines,
+                          const std::function<Status(const ledger::CertifiedBatch&)>& visit) {
   bool has_ended = false;
   int64_t rounds = 0;
   const auto take = [&](const std::string& text) -> Status {
@@ -102,7 +111,6 @@ Status read_export(LineReader& lines, const ForkId& fork_id,
       return invalid("after round {}, this is not a whole JSON object: {}", rounds,
                      line.error().message);
     }
-    if (!std::exchange(has_started, true)) return check_first_line(*line, fork_id);
     has_ended = line->map() != nullptr && line->map()->find("rounds") != nullptr;
     if (has_ended) return check_last_line(*line, rounds);
     ARBITER_ASSIGN(const ledger::CertifiedBatch round, read_round_line(*line));
@@ -115,7 +123,6 @@ Status read_export(LineReader& lines, const ForkId& fork_id,
     if (const Status taken = take(*text); !taken)
       return input::at_line(taken.error(), lines.line());
   }
-  if (!has_started) return invalid("it is empty");
   if (!has_ended)
     return invalid("it is cut short after round {}: its last line, with the count, is missing",
                    rounds);

@@ -37,7 +37,10 @@ class ExportWriter {
 Result<ledger::Genesis> read_export_genesis(LineReader& lines);
 
 /// Holds one round at a time. An error names the line; a file that was cut short is one.
-Status read_export(LineReader& lines, const ForkId& fork_id,
+Status read_export(LineReader& lines, const NetworkId& network_id,
                    const std::function<Status(const ledger::CertifiedBatch&)>& visit);
+/// The same, after `read_export_genesis`.
+Status read_export_rounds(LineReader& lines,
+                          const std::function<Status(const ledger::CertifiedBatch&)>& visit);
 
 }  // namespace arbiter::cli

@@ -99,7 +99,7 @@ void FoldService::prove(const std::string& name, uint64_t start, std::optional<u
   job->counts_as_proved = [](const ledger::FoldProof&, std::optional<uint64_t>) { return true; };
   run_for_caller(*std::move(job), [this, reply = std::move(reply)](Result<FoldJob::Done> done) {
     if (!done) return reply(done.error());
-    done->proof.sign(key_, history_.network().fork_id);
+    done->proof.sign(key_, history_.network().network_id);
     reply(std::move(done->proof));
   });
 }

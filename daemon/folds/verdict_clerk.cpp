@@ -112,17 +112,18 @@ void VerdictClerk::verify(Case& open) {
   open.verdict = screen(proof, grounds_of(history, open.proof));
   if (open.verdict) return;
 
-  const ForkId& fork_id = history.network().fork_id;
-  const auto is_further_and_true = [proof, &fork_id](const ledger::FoldProof& truth,
-                                                     std::optional<uint64_t> last) {
-    return truth.ledger_end >= last.value_or(0) && folds::judge(proof, truth, fork_id) == Verdict();
+  const NetworkId& network_id = history.network().network_id;
+  const auto is_further_and_true = [proof, &network_id](const ledger::FoldProof& truth,
+                                                        std::optional<uint64_t> last) {
+    return truth.ledger_end >= last.value_or(0) &&
+           folds::judge(proof, truth, network_id) == Verdict();
   };
-  const auto done = [this, proof, id, &fork_id,
+  const auto done = [this, proof, id, &network_id,
                      is_closed = open.is_closed](Result<FoldJob::Done, Setback> run) {
     if (*is_closed || (!run && run.error().error.code == ErrorCode::kUnavailable)) return;
     Verdict verdict = window_not_held();
     if (run) {
-      verdict = folds::judge(proof, run->proof, fork_id);
+      verdict = folds::judge(proof, run->proof, network_id);
     } else {
       if (run.error().failure) verdict = folds::verdict_after(*run.error().failure);
       ports_.warn(fmt::format("cannot verify proof {}: {}", id, run.error().error.message));
@@ -164,7 +165,7 @@ void VerdictClerk::conclude(uint64_t proof_id, const Verdict& verdict,
 std::vector<ledger::Request> VerdictClerk::acts_due(const Case& open, Now now) const {
   const ledger::ProofRecord& proof = open.proof;
   if (!proof.verdict && open.verdict && !proof.ballots.contains(key_.public_key()))
-    return {verdict_request(key_, ports_.history.network().fork_id, proof.id, *open.verdict)};
+    return {verdict_request(key_, ports_.history.network().network_id, proof.id, *open.verdict)};
 
   const auto turn_ms = static_cast<int64_t>((*seat_ + proof.id) % arbiters_) * kTurnMs;
   if (proof.verdict && open.pieces && open.verdict == proof.verdict) {

@@ -20,7 +20,7 @@ Result<Submission::Item> Intake::item_of(const v1::Request& message) const {
 
 Result<Submission::Item> Intake::item_of(const ledger::Request& request) const {
   ARBITER_TRY(ledger::check_unsigned(network_.genesis, request));
-  if (is_act(request)) ARBITER_TRY(check_act(request, network_.fork_id));
+  if (is_act(request)) ARBITER_TRY(check_act(request, network_.ids()));
   ARBITER_TRY(check_operation(request));
   if (request.tool == ledger::kApprovalTool && !has_shared_log_ &&
       request.event.find("arbiters")->list()->size() > 1) {
@@ -38,7 +38,7 @@ Result<Submission::Item> Intake::item_of(const v1::Envelope& message) const {
   if (!is_signed_by(envelope->caller, sealed))
     return error(ErrorCode::kDenied, "the envelope's signature is wrong");
   ARBITER_TRY(ledger::check_sealed(network_,
-                                   {envelope->fork_id, envelope->caller, envelope->expiry_ms},
+                                   {envelope->network_id, envelope->caller, envelope->expiry_ms},
                                    envelope->requests, host::wall_time_ms()));
   for (size_t i = 0; i < envelope->requests.size(); ++i) {
     if (const Status formed = check_operation(envelope->requests[i]); !formed)

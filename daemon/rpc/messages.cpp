@@ -154,6 +154,7 @@ void to_message(const ledger::SignedHeader& round, consensus::Finality level, v1
   message.set_round_id(header.round_id);
   message.set_merkle_root(raw(header.merkle_root()));
   message.set_fork_id(raw(header.fork_id));
+  message.set_network_id(raw(header.network_id()));
   message.set_parent_root(raw(header.parent_root));
   message.set_time_ms(header.time_ms);
   message.set_entries(header.ledger_size);

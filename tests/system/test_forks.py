@@ -91,7 +91,7 @@ def test_a_rule_upgrade_and_a_fork_of_that_fork(site, arbiter, api):
     [newest] = grandchild.nodes
     last = grandchild.add(newest, 10)
     assert newest.value(SUM) == 27
-    assert [entry["event"]["n"] for entry in newest.json("ledger")] == [5, 1, 10]
+    assert [entry["request"]["event"]["n"] for entry in newest.json("ledger")] == [5, 1, 10]
     assert len(newest.json("versions", "list")) == 3
     newest.run("checkpoint", "-o", "pinned.json", save_lines("old.jsonl", [before, own]))
     grandchild.verify([before, own, last], "--checkpoint", "pinned.json")
@@ -162,7 +162,8 @@ def test_folds_and_contracts_go_on(site, arbiter):
     child = fork(site, "child", "--addr", old.address)
     [new] = child.nodes
     assert new.value('state.fold("ratings", "sum")') == 7
-    fired = [entry for entry in new.json("ledger") if entry["tool"] == "arbiterd.trigger"]
+    fired = [entry for entry in new.json("ledger")
+             if entry["request"]["tool"] == "arbiterd.trigger"]
     assert [entry["round_id"] for entry in fired] == [child.origin["round_id"] + 2]
     assert new.json("contract", "call", "watch", "count", "--caller", "a")[0]["result"] == 11
 
@@ -223,6 +224,9 @@ def test_parties_recover_a_network_that_has_lost_its_quorum(site, network):
     third.kill()
     fourth.kill()
     network.admit(first, "--timeout", 1, "tool=add", "n=1000", status=3)
+    second.stop()
+    second.configure(network.genesis, network.nodes, [site.node("no-etcd")], network.prefix)
+    second.start()
 
     nodes = [site.node_with_new_key(f"party{i}") for i in range(4)]
     keys = [f"--arbiter=party{i}={node.public_key}" for i, node in enumerate(nodes)]
@@ -264,8 +268,8 @@ def test_a_fork_of_four_is_joined_and_governed(site):
     Path("stricter.kappa").write_text(RULES.replace('"add" effects', '"add" and n < 50 effects'))
     [proposal] = joiner.json("propose", "--key", joiner.key, "--rules", "stricter.kappa")
     for node in voters:
-        node.run("proposal", "approve", proposal["id"], "--key", node.key)
-    joiner.run("proposal", "show", proposal["id"], "--wait")
+        node.run("proposal", "approve", proposal["proposal_id"], "--key", node.key)
+    joiner.run("proposal", "show", proposal["proposal_id"], "--wait")
     child.admit(joiner, "tool=add", "n=50", status=1)
     for node in voters:
         node.run("arbiters", "approve", "--key", node.key, "--remove", "node2")

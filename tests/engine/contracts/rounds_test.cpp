@@ -76,7 +76,7 @@ TEST(ContractRounds, AReceiptHoldsTheReportAndAFiringHasOneToo) {
 
   const ledger::Entry firing = verifier.verify_receipt(chain.receipt(1, 4))->entry;
   EXPECT_EQ(shown(firing, "round_id"), 1);
-  EXPECT_FALSE(check_act(firing.request, chain.network.fork_id));
+  EXPECT_FALSE(check_act(firing.request, chain.network.ids()));
 }
 
 TEST(ContractRounds, GasIsExactAndFollowsTheWork) {
@@ -185,10 +185,11 @@ TEST(ContractRounds, WitnessFiresWhenAProofSettlesAndMergeWhenAForkStarts) {
   ASSERT_THAT(fired_in(settled), ElementsAre("w"));
   EXPECT_EQ(shown(settled.entries[1], "proof_id"), 1);
 
-  const ledger::Network fork = *contract_network(R"({"name": "fork"})");
-  const Execution first = execute_items(fork, chain.head(), chain.state, 0, {});
+  MemoryChain fork(chain, {1});
+  const Execution first = fork.run(0);
   ASSERT_THAT(fired_in(first), ElementsAre("m"));
   EXPECT_EQ(shown(first.entries[0], "parent_fork_id"), chain.network.fork_id.hex());
+  EXPECT_THAT(fired_in(fork.run(0)), ElementsAre());
 }
 
 TEST(ContractRounds, WithNoContractARoundReadsOneOfTheirKeysAndWritesNone) {

@@ -134,8 +134,8 @@ TEST_F(Settlement, TakesAQuorumOfEqualVerdictsFromArbiters) {
 
   Request forged = verdict(0, id, refuted);
   forged.event.set("field", "Skipped");
-  EXPECT_FALSE(check_act(forged, chain_.network.fork_id));
-  EXPECT_FALSE(check_act(verdict(0, id, refuted), ForkId()));
+  EXPECT_FALSE(check_act(forged, chain_.network.ids()));
+  EXPECT_FALSE(check_act(verdict(0, id, refuted), NetworkIds()));
 }
 
 TEST_F(Settlement, EndsAProofOnWhichNoQuorumCanForm) {

@@ -48,7 +48,7 @@ TEST(Approvals, ChangeTheArbitersWhenAQuorumAgrees) {
   EXPECT_TRUE(read_approvals(chain.state).empty());
   EXPECT_THAT(placed(chain.run(0, {first})), ElementsAre(HasSubstr("for generation 0")));
   EXPECT_FALSE(chain.run(testing::next_record(chain.network, chain.head(), chain.state, 0, {}, 3)));
-  EXPECT_FALSE(check_act(first, testing::test_network().fork_id));
+  EXPECT_FALSE(check_act(first, testing::test_network().ids()));
 }
 
 TEST(Evidence, CostsItsPenaltyOnceAndOnlyAnArbiter) {

@@ -58,7 +58,7 @@ TEST_F(Signed, AnswersAReplayWithItsFirstOutcomesUntilItExpires) {
 
 TEST_F(Signed, RefusesAnotherNetworksEnvelopeAndOneThatLastsTooLong) {
   Envelope foreign = envelope({{}});
-  foreign.fork_id = testing::test_network().fork_id;
+  foreign.network_id = testing::test_network().fork_id;
   EXPECT_THAT(placed(send(0, foreign)), ElementsAre(HasSubstr("is for the network")));
   Envelope lasting = envelope({{}});
   lasting.expiry_ms = kStartMs + 5001;
