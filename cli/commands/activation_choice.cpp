@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <charconv>
+#include <chrono>
+#include <thread>
 
 #include "cli/output/console.h"
-#include "cli/output/json_lines.h"
 #include "engine/diagnostics/diagnostic.h"
-#include "host/clock.h"
 
 namespace arbiter::cli {
 namespace {
@@ -15,8 +15,6 @@ using ledger::Activation;
 
 /// About the pace at which an idle network makes empty rounds towards an activation.
 constexpr uint64_t kIdleRoundsPerSecond = 10;
-/// The pace is taken over this many rounds, where there are so many.
-constexpr uint64_t kPaceRounds = 500;
 
 /// Small enough that no sum or product here overflows.
 std::optional<uint64_t> small_number(std::string_view text) {
@@ -44,26 +42,14 @@ Result<uint64_t> seconds_from(std::string_view text) {
   return invalid("--in takes a time such as 90s, 10m or 2h, not {}", diagnostics::quote(text));
 }
 
-Result<uint64_t> rounds_per_second(const Client& client, uint64_t latest_id) {
-  ARBITER_ASSIGN(const Record status, client.status());
-  const auto held_from =
-      static_cast<uint64_t>(*json_line(status).find("first_round_id")->integer());
-  const uint64_t from_id = std::max(latest_id - std::min(latest_id, kPaceRounds), held_from + 1);
-  if (from_id >= latest_id) return kIdleRoundsPerSecond;
-  // A burst after a quiet time shows only in the shorter span.
-  uint64_t pace = kIdleRoundsPerSecond;
-  for (const uint64_t span : {latest_id - from_id, (latest_id - from_id + 9) / 10}) {
-    ARBITER_ASSIGN(const Record round, client.round(latest_id - span));
-    const int64_t elapsed_ms = host::wall_time_ms() - *json_line(round).find("time_ms")->integer();
-    if (elapsed_ms > 0) pace = std::max(pace, span * 1000 / static_cast<uint64_t>(elapsed_ms));
-  }
-  return pace;
-}
-
 Result<Activation> activation_after(std::string_view delay, const Client& client,
-                                    uint64_t latest_id) {
+                                    uint64_t earlier_id) {
   ARBITER_ASSIGN(const uint64_t seconds, seconds_from(delay));
-  ARBITER_ASSIGN(const uint64_t pace, rounds_per_second(client, latest_id));
+  // Measured now, since past rounds may be those of a burst that is over.
+  std::this_thread::sleep_for(std::chrono::seconds(1));
+  ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
+  const uint64_t latest_id = std::max(facts.round_id, earlier_id);
+  const uint64_t pace = std::max(latest_id - earlier_id, kIdleRoundsPerSecond);
   if (seconds > ledger::kMaxRoundsAhead / pace) {
     return invalid("--in {}: at {} rounds a second that is over {} rounds ahead; name an --epoch",
                    delay, pace, ledger::kMaxRoundsAhead);

@@ -12,7 +12,7 @@ struct ActivationOptions {
   std::optional<std::string> delay;  ///< Such as `90s`, `10m` or `2h`.
 };
 
-/// A delay becomes the round that the network should reach by then, at its recent pace.
+/// A delay becomes the round that the network should reach by then, at its present pace.
 Result<ledger::Activation> choose_activation(const ActivationOptions& options,
                                              const Client& client);
 

@@ -111,11 +111,11 @@ std::string readable_standing(const ProposalView& view) {
     case ProposalStatus::kScheduled:
       return fmt::format("{}, and activates {}.", opening, view.proposal.activation.text());
     case ProposalStatus::kActivated:
-      return fmt::format("{}: it became version {} in round {}.", opening, view.proposal.base + 1,
-                         view.closed_round);
+      return fmt::format("Proposal {} activated in round {}, as version {}.", view.id,
+                         view.closed_round, view.proposal.base + 1);
     default:
-      return fmt::format("{}, since round {}, and changed nothing:\n{}", opening, view.closed_round,
-                         readable_block(view.cause));
+      return fmt::format("Proposal {} ended as {} in round {}, and changed nothing:\n{}", view.id,
+                         name_of(view.status), view.closed_round, readable_block(view.cause));
   }
 }
 

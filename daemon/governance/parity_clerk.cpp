@@ -83,7 +83,7 @@ void ParityClerk::log_endings(const std::vector<ProposalRecord>& open) {
     const auto is_it = [id](const ProposalRecord& record) { return record.id == id; };
     if (std::any_of(open.begin(), open.end(), is_it)) return false;
     if (const auto ended = ledger::read_proposal(history_.read().state, id)) {
-      log_info(fmt::format("proposal {} is {}, in round {}{}{}", id, name_of(ended->status),
+      log_info(fmt::format("proposal {} ended as {} in round {}{}{}", id, name_of(ended->status),
                            ended->closed_round, ended->cause.empty() ? "" : ": ", ended->cause));
     }
     return true;
@@ -105,7 +105,7 @@ Status ParityClerk::report_on(const ProposalRecord& record, Case& work) {
       return is_stopping_ || (++cases % kCasesPerLook == 0 && !is_open(record.id));
     });
     if (!work.finding) return {};
-    log_info(fmt::format("found of proposal {}: {}", record.id, work.finding->summary()));
+    log_info(fmt::format("examined proposal {}: {}", record.id, work.finding->summary()));
   }
   return send_acts(rounds_,
                    {parity_request(key_, history_.network().network_id, record.proposal.digest(),

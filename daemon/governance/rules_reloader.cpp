@@ -115,8 +115,8 @@ Status RulesReloader::activate(const std::string& source) {
 
   ARBITER_ASSIGN(const ledger::ProposalRecord ended, await_ending(proposal.digest()));
   if (ended.status != ledger::ProposalStatus::kActivated) {
-    return invalid("proposal {0} is {1}: {2}\n`arbiter proposal show {0}` says more", ended.id,
-                   name_of(ended.status), ended.cause);
+    return invalid("proposal {0} ended as {1}: {2}\n`arbiter proposal show {0}` says more",
+                   ended.id, name_of(ended.status), ended.cause);
   }
   log_info(fmt::format("took {} as version {}, from round {}: {} rules, {}", name,
                        active.number + 1, ended.closed_round, file.ruleset->rule_count(),

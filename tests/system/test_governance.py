@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 from pathlib import Path
 
 import grpc
@@ -77,7 +78,7 @@ def test_a_change_from_proposal_to_rollback(arbiter, daemon):
     receipts += daemon.json("admit", "--receipts", "tool=pay", "n=9", status=1)
 
     first_hash = arbiter("rules", "hash", "rules.kappa").stdout.strip()
-    back = enact(daemon, "--rollback", first_hash[:8], "--scope", "n > 7", "--in", "1s")
+    back = enact(daemon, "--rollback", first_hash[:8], "--scope", "n > 7", "--round", "+5")
     assert back["changes"] == ["rules"] and pays(daemon, 9)
     versions = daemon.json("versions", "list")
     assert [one["rule_version_hash"] for one in versions] == [
@@ -93,8 +94,9 @@ def test_a_change_from_proposal_to_rollback(arbiter, daemon):
 
 def test_the_mode_and_the_corpus_change_the_same_way(daemon):
     assert propose(daemon, "--mode", "readonly", status=1)["parity"]["out_of_scope"] == 10
-    enact(daemon, "--mode", "readonly", "--scope", 'tool == "pay"')
-    assert daemon.json("status")[0]["mode"] == daemon.json("query", "mode")[0]["value"] == "readonly"
+    enact(daemon, "--mode", "readonly", "--scope", 'tool == "pay"', "--in", "1s")
+    assert daemon.json("status")[0]["mode"] == "readonly"
+    assert daemon.json("query", "mode")[0]["value"] == "readonly"
     assert not pays(daemon, 1)
     enact(daemon, "--no-corpus")
     enact(daemon, "--rollback", 1)
@@ -158,8 +160,8 @@ def test_bad_proposals_are_refused_with_the_cause(arbiter, daemon):
     after = daemon.json("status")
     assert (after[0]["entries"], after[0]["version"]) == (before[0]["entries"], 1)
 
-    effects = propose(daemon, "--rules", saved("double.kappa", limited_to(10, 2)), "--scope", "true",
-                      status=1)
+    double = saved("double.kappa", limited_to(10, 2))
+    effects = propose(daemon, "--rules", double, "--scope", "true", status=1)
     assert effects["parity"]["effects_differ"] == 10
 
 
@@ -199,6 +201,20 @@ def test_a_stock_client_proposes_and_approves(api, daemon):
 
 def wait_for_log(daemon, text, count=1):
     wait_for(lambda: daemon.log().count(text) >= count)
+
+
+def test_parity_holds_up_no_request_and_outlasts_a_crash(start_daemon):
+    slow = 'rule Slow { guard: tool == "slow" and decay(n, 1, 9000) > 0 effects: admit }'
+    cases = '{"tool": "slow", "event": {"n": 1000000000}}\n' * 10000
+    daemon = start_daemon("--genesis", save_lines("draft.json", [{"corpus": cases}]), rules=slow)
+    with subprocess.Popen(["arbiter", "propose", "--addr", daemon.address, *KEY, "--mode", "admin"],
+                          stderr=subprocess.DEVNULL) as proposing:
+        wait_for_log(daemon, "examining proposal 1")
+        daemon.run("admit", "tool=slow", "n=1000000000")
+        daemon.kill()
+    assert proposing.returncode == 3 and "examined proposal 1" not in daemon.log()
+    [done] = start_daemon().json("proposal", "approve", 1, *KEY, "--wait")
+    assert (done["status"], done["parity"]["cases"]) == ("activated", 10000)
 
 
 def test_dev_follows_its_rules_file(arbiter, start_daemon):

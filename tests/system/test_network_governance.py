@@ -71,7 +71,7 @@ def test_a_rolling_upgrade(site):
     network.audit(laggard)
 
 
-def test_of_two_rivals_one_activates_and_a_restart_loses_no_work(site):
+def test_of_two_rivals_one_activates_once_an_absent_arbiter_is_back(site):
     cases = "".join(f'{{"tool": "add", "event": {{"n": {n}}}}}\n' for n in range(50))
     network = site.init(corpus=cases).start()
     first, second, third, fourth = network.nodes
@@ -90,6 +90,8 @@ def test_of_two_rivals_one_activates_and_a_restart_loses_no_work(site):
     assert ending(first, rivals[0], status=1)["status"] == "stale"
     first.run("proposal", "approve", 1, "--key", second.key, status=1)
     wait_until_level(network.nodes)
+    third.restart("--join", first.address)
+    assert third.json("versions", "list") == first.json("versions", "list")
     assert {node.status()["mode"] for node in network.nodes} == {"readonly"}
 
 
@@ -177,7 +179,7 @@ def test_stricter_rules_a_rollback_and_a_fork_under_the_real_ratings(arbiter, si
         assert heavier["parity"]["effects_differ"] == 2820
 
     roots = wait_until_level(nodes)
-    assert all(node.json("versions", "list") == first.json("versions", "list") for node in nodes)
+    assert len({node.run("versions", "list").stdout for node in nodes}) == 1
     entries = [one for one in first.json("ledger") if "caller" in one["request"]]
     assert sorted((one["request"]["id"], one["index"]) for one in entries if "id" in one["request"]
                   ) == sorted((id, one["index"]) for id, one in load.decisions.items())
