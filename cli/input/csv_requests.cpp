@@ -102,7 +102,9 @@ Result<bool> next_row(TextWindow& window, CsvRows& rows, CsvRow& row) {
   ARBITER_TRY(window.top_up(rows.rest()));
   const size_t line = rows.line();
   Result<bool> found = rows.next(row);
-  if (rows.at_end() && !window.is_last()) return TextWindow::overrun(line);
+  const bool has_open_quote =
+      !found && rows.rest().starts_with('"') && rows.rest().find('"', 1) == std::string_view::npos;
+  if ((rows.at_end() || has_open_quote) && !window.is_last()) return TextWindow::overrun(line);
   return found;
 }
 

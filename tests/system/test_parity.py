@@ -118,3 +118,32 @@ def test_a_live_ledger_and_its_export(arbiter, start_daemon):
     Path("cut.jsonl").write_text("".join(lines[:-1]))
     assert "cut short" in arbiter("rules", "parity", "new.kappa", "--ledger", "cut.jsonl",
                                   status=2).stderr
+
+
+def test_a_ledger_with_a_change_of_rules_a_fork_and_draws(arbiter, start_daemon):
+    draws = 'rule Draw { guard: tool == "draw" and vrf >= 0 effects: admit }'
+    key = arbiter("keygen", "--out", "draws.key").stdout.strip()
+    Path("draft.json").write_text(json.dumps({"draw_keys": {"audits": key}}))
+    parent = start_daemon("--rules", "old.kappa", "--genesis", "draft.json", "--data", "parent")
+    parent.run("admit", "caller=a", "n=7")
+    parent.run("propose", "--rules", "new.kappa", "--key", "parent/arbiter.key", "--approve",
+               "--wait")
+    parent.run("admit", "caller=b", "n=7", status=1)
+    [made_on_parent] = parent.json("draw", 0, "--draw-key", "draws.key", "--print")
+    Path("draws.kappa").write_text(draws)
+    parent.run("fork", "--dir", "next", "--reason", "RULE_UPGRADE", "--rules", "draws.kappa")
+    config = Path("next/node0/config.toml")
+    config.write_text(config.read_text().replace(":7420", ":0"))
+    fork = start_daemon("--config", config)
+    [replayed] = fork.json("admit", "--file", "-", stdin=json.dumps(made_on_parent))
+    assert replayed["reason"] == "invalid_draw"
+    [drawn] = fork.json("draw", 0, "--draw-key", "draws.key")
+    assert drawn["vrf"] == made_on_parent["event"]["draw"]["vrf"]
+
+    # Each entry is compared with the version that decided it, and the false draw is no case.
+    fork.run("export", "-o", "ledger.jsonl")
+    for source in ("--addr", fork.address), ("--ledger", "ledger.jsonl"):
+        report = parity("old.kappa", *source, "--scope", "true")
+        assert [(one["old"]["rule"], one["new"]["admitted"]) for one in report["groups"]] == [
+            ("", True), ("Draw", False)]
+        assert counts(report) == (True, 3, 2, 0, 0)
