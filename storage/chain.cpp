@@ -1,24 +1,20 @@
 #include "storage/chain.h"
 
+#include "engine/ledger/fork_opening.h"
+#include "engine/ledger/versions.h"
 #include "storage/guarded.h"
 #include "storage/meta.h"
 
 namespace arbiter::storage {
 namespace {
 
-Status check_network(const ledger::Header& first, const ledger::Network& network) {
-  if (first.fork_id != network.fork_id) {
+Status check_network(const ledger::Header& saved, const ledger::Network& network) {
+  if (saved.ids() != network.ids()) {
     return error(
         ErrorCode::kConflict,
         "it holds the network {}, but the genesis is of the network {}; a genesis cannot "
         "be edited once it is in use. If the data is of a wrong genesis, remove the data folder",
-        first.fork_id.hex(), network.fork_id.hex());
-  }
-  if (first.rule_version != network.ruleset->version()) {
-    return error(
-        ErrorCode::kConflict,
-        "its rules had the version {}, and this program gives them {}: it has another engine",
-        first.rule_version.hex(), network.ruleset->version().hex());
+        saved.network_id().hex(), network.network_id.hex());
   }
   return {};
 }
@@ -29,7 +25,7 @@ Chain::Chain(Database& database, const ledger::Network& network, const ChainOpti
     : database_(database),
       options_(options),
       history_(network, database),
-      succession_(network.fork_id, network.arbiters) {
+      succession_(network.ids(), network.arbiters) {
   staged_.handovers = std::make_shared<std::vector<ledger::Handover>>();
 }
 
@@ -38,6 +34,12 @@ Result<std::unique_ptr<Chain>> Chain::open(Database& database, const ledger::Net
   return guarded([&]() -> Result<std::unique_ptr<Chain>> {
     std::unique_ptr<Chain> chain(new Chain(database, network, options));
     if (!database.last_key(Table::kRounds) && !database.last_key(Table::kMeta)) {
+      if (network.genesis.fork) {
+        return error(ErrorCode::kNotFound,
+                     "it holds no ledger, and a fork needs its parent's state. Use a data folder "
+                     "from `arbiter fork`, or start once with --join HOST:PORT");
+      }
+      ARBITER_TRY(check_engine(network, network.genesis.engine_version));
       chain->found();
     } else {
       ARBITER_TRY(chain->recover());
@@ -57,11 +59,30 @@ void Chain::found() {
   save_state(Sync::kNow);
 }
 
+Status Chain::turn_into(const ledger::Network& fork) {
+  ARBITER_INVARIANT(uncertified_.empty() && unpublished_.empty());
+  ARBITER_ASSIGN(state::Diff opening, open_fork(fork, tip(), state_));
+  tree_.apply(opening);
+  state_.apply(std::move(opening));
+  staged_.head = std::make_shared<ledger::Round>(
+      ledger::Round::open(fork, staged_.head->head(), tree_.root()));
+  staged_.certified = {tip()};
+  write_identity(fork, history_.first().round_id, writes_);
+  // The fork's genesis holds them.
+  for (const ledger::Handover& handover : succession_.handovers())
+    erase_handover(handover, writes_);
+  RoundLog::write_round(*staged_.head, writes_);
+  RoundLog::write_votes(certified(), writes_);
+  publish();
+  save_state(Sync::kNow);
+  return {};
+}
+
 Status Chain::recover() {
   const RoundLog& rounds = history_.rounds();
   ARBITER_ASSIGN(const uint64_t first_id, read_first_round_id(database_));
   history_.first_ = rounds.header(first_id);
-  ARBITER_TRY(check_network(history_.first_, network()));
+  ARBITER_TRY(check_network(rounds.header(read_saved_round_id(database_)), network()));
   std::vector<ledger::Handover> handovers = read_handovers(database_);
   for (const ledger::Handover& handover : handovers) {
     if (const Status added = succession_.add(handover); !added) {
@@ -74,6 +95,7 @@ Status Chain::recover() {
   if (tree_.root() != tip().state_root) {
     return error(ErrorCode::kCorrupt, "the saved state is not that of round {}", tip().round_id);
   }
+  ARBITER_TRY(active_rules(network(), state_));
 
   const uint64_t last_id = rounds.last_round_id().value_or(0);
   while (tip().round_id < last_id) ARBITER_TRY(replay(tip().round_id + 1));
@@ -90,6 +112,7 @@ Status Chain::replay(uint64_t round_id) {
   Result<ledger::Execution> execution = execute(
       network(), tip(), state_, history_.rounds().record(stored), ledger::Signatures::kTrust);
   if (execution && advance(*execution)->header() == stored) return {};
+  if (!execution && execution.error().code == ErrorCode::kUnavailable) return execution.error();
   return error(ErrorCode::kCorrupt, "round {}, run again, does not give what was signed", round_id);
 }
 

@@ -32,7 +32,7 @@ class Chain {
     std::vector<ledger::Entry> entries;
   };
 
-  /// Writes round 0 to an empty database. It and `network` must outlive the chain.
+  /// Writes round 0 to an empty database, but for a fork. It and `network` must outlive the chain.
   static Result<std::unique_ptr<Chain>> open(Database& database, const ledger::Network& network,
                                              const ChainOptions& options = {});
 
@@ -64,6 +64,10 @@ class Chain {
   void checkpoint();
   /// After a checkpoint.
   std::unique_ptr<const Tables> freeze() const { return database_.freeze(); }
+
+  /// Writes the opening round of a fork that leaves from the tip, which must be certified and
+  /// published. The database is then the fork's, and this chain must be closed.
+  Status turn_into(const ledger::Network& fork);
 
   /// At the tip, with no votes yet.
   Result<ledger::StateProof> prove(std::string_view expression);

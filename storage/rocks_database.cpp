@@ -12,8 +12,7 @@ namespace arbiter::storage {
 namespace {
 
 constexpr std::array<const char*, kTableCount> kTableNames = {
-    "default", "rounds",   "entries", "batches", "votes",
-    "changes", "state",   "tree",    "folds"};
+    "default", "rounds", "entries", "batches", "votes", "changes", "state", "tree", "folds"};
 constexpr size_t kMiB = size_t{1} << 20;
 
 Error error_of(const rocksdb::Status& status, std::string_view action) {

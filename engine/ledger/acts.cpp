@@ -6,6 +6,7 @@
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/kappa/state_calls.h"
 #include "engine/ledger/fold_acts.h"
+#include "engine/ledger/proposal_acts.h"
 #include "engine/state/key_spaces.h"
 
 namespace arbiter::ledger {
@@ -19,13 +20,13 @@ struct Approval {
   uint64_t generation = 0;
   crypto::Signature signature;
 
-  std::string message(const ForkId& fork_id) const {
+  std::string message(const NetworkId& network_id) const {
     std::string bytes;
     CborWriter out(bytes);
     write_arbiters(out.array(3).unsigned_integer(generation).integer(standing.time_ms),
                    standing.arbiters);
     return std::string("arbiterd/approve/v1")
-        .append(fork_id.view())
+        .append(network_id.view())
         .append(crypto::sha256(bytes).view());
   }
 };
@@ -59,7 +60,8 @@ Result<Approval> approval_from(const codec::Map& event) {
   return approval;
 }
 
-Result<kappa::Decision> apply_approval(const Approval& approval, state::Overlay& state) {
+Result<kappa::Decision> apply_approval(const Approval& approval, uint64_t round_id,
+                                       state::Overlay& state) {
   const StandingApproval& given = approval.standing;
   const Roster roster = read_roster(state);
   const consensus::ArbiterSet present = set_of(roster.arbiters);
@@ -93,6 +95,7 @@ Result<kappa::Decision> apply_approval(const Approval& approval, state::Overlay&
     effects.array(2).text("arbiters.change").unsigned_integer(roster.generation + 1);
     for (const PublicKey& key : present.keys()) state.erase(approval_key(key));
     write_roster({roster.generation + 1, given.arbiters}, state);
+    drop_unscheduled_proposals(round_id, state);
   } else {
     std::string bytes;
     CborWriter out(bytes);
@@ -124,8 +127,8 @@ Result<kappa::Decision> apply_evidence(const PublicKey& offender, uint64_t index
 
 }  // namespace
 
-Request approval_request(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t generation,
-                         std::vector<Arbiter> arbiters, int64_t time_ms) {
+Request approval_request(const crypto::SigningKey& key, const NetworkId& network_id,
+                         uint64_t generation, std::vector<Arbiter> arbiters, int64_t time_ms) {
   const Approval approval{{key.public_key(), time_ms, in_key_order(std::move(arbiters))},
                           generation};
   return {.tool = std::string(kApprovalTool),
@@ -133,7 +136,7 @@ Request approval_request(const crypto::SigningKey& key, const ForkId& fork_id, u
                     {"generation", generation},
                     {"time_ms", time_ms},
                     {"arbiters", to_list(approval.standing.arbiters)},
-                    {"signature", key.sign(approval.message(fork_id)).hex()}}};
+                    {"signature", key.sign(approval.message(network_id)).hex()}}};
 }
 
 Request evidence_request(const consensus::Evidence& evidence) {
@@ -157,33 +160,37 @@ std::optional<uint64_t> evidence_against(const state::View& state, const PublicK
   return state::read_counter(state, evidence_key(key));
 }
 
-Status check_act(const Request& act, const ForkId& fork_id) {
-  if (act.tool != kEvidenceTool && act.tool != kApprovalTool && !is_fold_act(act)) {
+Status check_act(const Request& act, const NetworkIds& ids) {
+  if (act.tool != kEvidenceTool && act.tool != kApprovalTool && !is_fold_act(act) &&
+      !is_proposal_act(act)) {
     return invalid("tool: {} is reserved, as is every tool that starts with {}",
                    diagnostics::quote(act.tool), kActPrefix);
   }
   if (!act.caller.empty() || !act.id.empty() || act.rule_version) {
     return invalid("{} takes no caller, id or rule_version", act.tool);
   }
-  if (is_fold_act(act)) return check_fold_act(act, fork_id);
+  if (is_fold_act(act)) return check_fold_act(act, ids.network_id);
+  if (is_proposal_act(act)) return check_proposal_act(act, ids.network_id);
   if (act.tool == kEvidenceTool) {
     ARBITER_ASSIGN(const consensus::Evidence evidence, consensus::evidence_from(act.event));
-    if (evidence.votes[0].ballot.fork_id != fork_id)
+    if (evidence.votes[0].ballot.fork_id != ids.fork_id)
       return invalid("the votes are of another network");
     return evidence.check();
   }
   ARBITER_ASSIGN(const Approval approval, approval_from(act.event));
-  if (crypto::verify(approval.standing.approver, approval.message(fork_id), approval.signature))
+  if (crypto::verify(approval.standing.approver, approval.message(ids.network_id),
+                     approval.signature))
     return {};
   return invalid("the approval's signature is wrong, or is for another network");
 }
 
-Result<kappa::Decision> apply_act(const Request& act, uint64_t index, const kappa::Context& context,
-                                  state::Overlay& state) {
+Result<kappa::Decision> apply_act(const Request& act, uint64_t index, uint64_t round_id,
+                                  const kappa::Context& context, state::Overlay& state) {
   if (is_fold_act(act)) return apply_fold_act(act, index, context.now_ms, state);
+  if (is_proposal_act(act)) return apply_proposal_act(act, {index, round_id, context.epoch}, state);
   if (act.tool == kApprovalTool) {
     ARBITER_ASSIGN(const Approval approval, approval_from(act.event));
-    return apply_approval(approval, state);
+    return apply_approval(approval, round_id, state);
   }
   ARBITER_ASSIGN(const consensus::Evidence evidence, consensus::evidence_from(act.event));
   return apply_evidence(evidence.offender(), index, context, state);

@@ -18,6 +18,8 @@ inline constexpr std::string_view kApprovalTool = "arbiterd.approve_arbiters";
 inline constexpr std::string_view kEvidenceTool = "arbiterd.evidence";
 /// No act, and no request either: the entry that a round writes when a trigger fires.
 inline constexpr std::string_view kFiringTool = "arbiterd.trigger";
+/// Nor is this: the first entry of the round in which a proposal activates.
+inline constexpr std::string_view kActivationTool = "arbiterd.activation";
 
 /// Taken from the offender's `arbitration` score, once for each key.
 inline constexpr int64_t kEquivocationPenaltyBps = 8000;
@@ -30,7 +32,7 @@ inline bool is_act(const Request& request) {
 /// replaces that arbiter's approval with a lower `time_ms`. When a quorum's approvals agree, the
 /// next round has the new roster. The outcome's effects are `["arbiters.approve", approvals,
 /// quorum]`, and then `["arbiters.change", new generation]` if that happened.
-Request approval_request(const crypto::SigningKey& key, const ForkId& fork_id, uint64_t generation,
+Request approval_request(const crypto::SigningKey& key, const NetworkId& network_id, uint64_t generation,
                          std::vector<Arbiter> arbiters, int64_t time_ms);
 
 Request evidence_request(const consensus::Evidence& evidence);
@@ -47,10 +49,10 @@ std::vector<StandingApproval> read_approvals(const state::View& state);
 std::optional<uint64_t> evidence_against(const state::View& state, const crypto::PublicKey& key);
 
 /// Checks the signatures in an act, which takes no state.
-Status check_act(const Request& act, const ForkId& fork_id);
+Status check_act(const Request& act, const NetworkIds& ids);
 
 /// Applies an act that has passed `check_act`, as entry `index`; or fails and changes nothing.
-Result<kappa::Decision> apply_act(const Request& act, uint64_t index, const kappa::Context& context,
-                                  state::Overlay& state);
+Result<kappa::Decision> apply_act(const Request& act, uint64_t index, uint64_t round_id,
+                                  const kappa::Context& context, state::Overlay& state);
 
 }  // namespace arbiter::ledger

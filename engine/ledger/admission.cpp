@@ -1,8 +1,10 @@
 #include "engine/ledger/admission.h"
 
 #include "engine/contracts/runtime.h"
+#include "engine/ledger/draw.h"
 #include "engine/ledger/entry.h"
 #include "engine/ledger/fold_requests.h"
+#include "engine/ledger/versions.h"
 
 namespace arbiter::ledger {
 namespace {
@@ -50,9 +52,11 @@ kappa::Decision decide_request(const kappa::Ruleset& rules, const Request& reque
 kappa::Decision try_request(const Network& network, const Request& request, uint64_t index,
                             int64_t now_ms, const state::View& state,
                             kappa::Explanation* explanation) {
+  if (auto refusal = refuse_false_draw(network, request, state)) return *std::move(refusal);
   state::Overlay scratch(state);
   contracts::Runtime runtime(*network.environment, scratch, now_ms);
-  return decide_request(*network.ruleset, request, index, network.genesis.context_at(now_ms),
+  const ActiveRules rules = *active_rules(network, state);
+  return decide_request(*rules.ruleset, request, index, rules.context_at(network.genesis, now_ms),
                         scratch, runtime, explanation);
 }
 

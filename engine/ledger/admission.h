@@ -21,7 +21,7 @@ kappa::Decision decide_request(const kappa::Ruleset& rules, const Request& reque
                                contracts::Runtime& runtime,
                                kappa::Explanation* explanation = nullptr);
 
-/// The same as the first request of a round, of which nothing is kept.
+/// The same as the first request of a round under the active rules, of which nothing is kept.
 kappa::Decision try_request(const Network& network, const Request& request, uint64_t index,
                             int64_t now_ms, const state::View& state,
                             kappa::Explanation* explanation = nullptr);

@@ -4,6 +4,7 @@
 
 #include "engine/codec/json.h"
 #include "engine/contracts/environment.h"
+#include "engine/ledger/ruleset_shelf.h"
 #include "engine/state/memory_state.h"
 #include "engine/state/recording_view.h"
 
@@ -86,8 +87,9 @@ Result<DivergenceBundle> decode_bundle(std::string_view bytes) {
 std::vector<state::Item> reads_of(const Network& network, const Header& parent,
                                   const state::View& state, const LogRecord& record) {
   const state::RecordingView recorder(state);
-  // A contract's code is read only when it is not cached, and a replay starts with none that is.
+  // Code and rules are read only when they are not cached, and a replay starts with none that are.
   Network uncached = network;
+  uncached.shelf = std::make_shared<RulesetShelf>(network.genesis.engine_version, network.ruleset);
   uncached.environment = std::make_shared<contracts::Environment>(network.environment->gas,
                                                                   network.environment->accounts);
   if (const auto execution = execute(uncached, parent, recorder, record, Signatures::kTrust)) {

@@ -4,8 +4,11 @@
 
 #include "engine/contracts/runtime.h"
 #include "engine/diagnostics/diagnostic.h"
+#include "engine/ledger/activation.h"
 #include "engine/ledger/acts.h"
 #include "engine/ledger/admission.h"
+#include "engine/ledger/draw.h"
+#include "engine/ledger/fold_acts.h"
 #include "engine/ledger/request_ids.h"
 #include "engine/ledger/settlement.h"
 #include "engine/ledger/stale_pages.h"
@@ -38,17 +41,15 @@ class Executor {
         runtime_(*network.environment, state_, result_.time_ms) {}
 
   state::Overlay& state() { return state_; }
+  void show_to(const Onlooker& onlooker) { onlooker_ = onlooker; }
 
-  Execution run(std::vector<BatchItem> items) {
+  Result<Execution> run(std::vector<BatchItem> items) {
     size_t requests = 0;
     for (const BatchItem& item : items) requests += item.requests.size();
     result_.placements.reserve(requests);
     result_.entries.reserve(requests);
-    if (parent_.fork_id != network_.fork_id) {
-      runtime_.raise(Filter::kPipelineMerge, {{"fork_id", network_.fork_id.hex()},
-                                              {"parent_fork_id", parent_.fork_id.hex()}});
-      fire_triggers();
-    }
+    ARBITER_TRY(take_up_rules());
+    if (network_.parent && parent_.round_id == network_.genesis.opening_round_id()) begin_fork();
     for (BatchItem& item : items) {
       if (!(item.seal ? run_sealed(item) : run_unsigned(item.requests.front()))) break;
     }
@@ -75,10 +76,34 @@ class Executor {
                                std::move(request), std::move(outcome)});
   }
 
+  Status take_up_rules() {
+    ARBITER_ASSIGN(RoundOpening opening,
+                   open_round(network_, parent_.round_id + 1, result_.time_ms, state_));
+    rules_ = std::move(opening.rules);
+    context_.mode = rules_.mode;
+    result_.rule_version = rules_.ruleset->version();
+    if (opening.announcement) append(*std::move(opening.announcement), {});
+    return {};
+  }
+
   void record(Request& request, kappa::Decision outcome) {
     result_.placements.emplace_back(Placement{next_index()});
     append(std::move(request), std::move(outcome));
     raise_pipeline_events(result_.entries.back());
+    fire_triggers();
+  }
+
+  /// The parent's arbiters may have judged its pending proofs, and their word does not count here.
+  void begin_fork() {
+    for (const std::vector<uint64_t>& queue : read_queues(state_)) {
+      for (const uint64_t proof_id : queue) {
+        append(timeout_request(proof_id), abandon_proof(proof_id, next_index(), state_));
+        raise_pipeline_events(result_.entries.back());
+        fire_triggers();
+      }
+    }
+    runtime_.raise(Filter::kPipelineMerge, {{"fork_id", network_.fork_id.hex()},
+                                            {"parent_fork_id", network_.parent->fork_id.hex()}});
     fire_triggers();
   }
 
@@ -106,13 +131,19 @@ class Executor {
     return runtime_.has_room() || !contracts::operation_kind(request.tool);
   }
 
+  kappa::Decision judge(const Request& request, uint64_t index) {
+    if (auto refusal = refuse_false_draw(network_, request, state_)) return *std::move(refusal);
+    const kappa::Ruleset& rules = *rules_.ruleset;
+    if (onlooker_) onlooker_(index, request, rules, context_, state_);
+    return decide_request(rules, request, index, context_, state_, runtime_);
+  }
+
   /// Gives the index of its entry; or, if its id is another entry's, -1 less that one's index.
   int64_t decide(Request& request) {
     const uint64_t index = next_index();
     const std::optional<RequestIds::Earlier> earlier = ids_.claim(request, index);
     if (!earlier) {
-      record(request,
-             decide_request(*network_.ruleset, request, index, context_, state_, runtime_));
+      record(request, judge(request, index));
       return static_cast<int64_t>(index);
     }
     const auto first = static_cast<int64_t>(earlier->index);
@@ -133,7 +164,7 @@ class Executor {
     } else if (!is_act(request)) {
       decide(request);
     } else if (Result<kappa::Decision> outcome =
-                   apply_act(request, next_index(), context_, state_)) {
+                   apply_act(request, next_index(), parent_.round_id + 1, context_, state_)) {
       has_acts_ = true;
       record(request, *std::move(outcome));
     } else {
@@ -179,27 +210,31 @@ class Executor {
   const Network& network_;
   const Header& parent_;
   Execution result_;
-  const kappa::Context context_;
+  ActiveRules rules_;
+  kappa::Context context_;
   state::Overlay state_;
   RequestIds ids_;
   contracts::Runtime runtime_;
+  Onlooker onlooker_;
   bool has_acts_ = false;
 };
 
 }  // namespace
 
 Result<Execution> execute(const Network& network, const Header& parent, const state::View& state,
-                          const LogRecord& record, Signatures signatures) {
+                          const LogRecord& record, Signatures signatures,
+                          const Onlooker& onlooker) {
   if (record.position <= parent.input.position) return invalid("it lies before the last round's");
   const consensus::ArbiterSet arbiters = set_of(read_roster(state).arbiters);
   const auto is_next = [&](const crypto::PublicKey& proposer, uint64_t sequence) {
     return arbiters.contains(proposer) && sequence == last_sequence(state, proposer) + 1;
   };
-  ARBITER_ASSIGN(Batch batch, open_batch(record.bytes, network.fork_id, signatures, is_next));
+  ARBITER_ASSIGN(Batch batch, open_batch(record.bytes, network.ids(), signatures, is_next));
 
   Executor executor(network, parent, state, witnessed_time(arbiters, batch.clocks).value_or(0));
+  executor.show_to(onlooker);
   executor.state().put(sequence_key(batch.proposer), codec::to_big_endian(batch.sequence));
-  Execution execution = executor.run(std::move(batch.items));
+  ARBITER_ASSIGN(Execution execution, executor.run(std::move(batch.items)));
   execution.input = LogCursor::of(record);
   execution.proposer = batch.proposer;
   return execution;
@@ -207,7 +242,7 @@ Result<Execution> execute(const Network& network, const Header& parent, const st
 
 Execution execute_items(const Network& network, const Header& parent, const state::View& state,
                         int64_t time_ms, std::vector<BatchItem> items) {
-  return Executor(network, parent, state, time_ms).run(std::move(items));
+  return *Executor(network, parent, state, time_ms).run(std::move(items));
 }
 
 std::optional<int64_t> trigger_due_ms(const state::View& state) {
@@ -225,9 +260,9 @@ Status check_unsigned(const Genesis& genesis, const Request& request) {
 
 Status check_sealed(const Network& network, const BatchItem::Seal& seal,
                     std::span<const Request> requests, int64_t now_ms) {
-  if (seal.fork_id != network.fork_id) {
+  if (seal.network_id != network.network_id) {
     return error(ErrorCode::kDenied, "the envelope is for the network {}, and this is {}",
-                 seal.fork_id.hex(), network.fork_id.hex());
+                 seal.network_id.hex(), network.network_id.hex());
   }
   if (seal.expiry_ms <= now_ms) {
     return error(ErrorCode::kDenied, "the envelope expired at {} ms, and the network's time is {}",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -20,6 +21,7 @@ struct Placement {
 
 struct Execution {
   int64_t time_ms = 0;
+  RuleVersion rule_version;
   /// One for each request. An error is a refusal, which leaves no entry and changes nothing.
   /// They end early at a request about contracts for which the round has no gas left. The rest are
   /// undecided, and an envelope that was cut goes on from there when it runs again.
@@ -33,13 +35,19 @@ struct Execution {
   std::optional<consensus::ArbiterSet> next_arbiters;  ///< When the round changes them.
 };
 
+/// Is shown each request that the rules are about to judge, with the state that they will meet.
+using Onlooker = std::function<void(uint64_t index, const Request&, const kappa::Ruleset&,
+                                    const kappa::Context&, const state::View&)>;
+
 /// Runs a record of the log on the state after `parent`. An error means that the record is junk
 /// and makes no round: every arbiter with this state skips it for the same reason. It is kConflict
-/// for a batch that is out of turn, as a repeat is.
+/// for a batch that is out of turn, as a repeat is. But kUnavailable means that the round needs an
+/// engine version which this program lacks, so that it can go no further.
 Result<Execution> execute(const Network& network, const Header& parent, const state::View& state,
-                          const LogRecord& record, Signatures signatures);
+                          const LogRecord& record, Signatures signatures,
+                          const Onlooker& onlooker = {});
 
-/// The same for items that come in no batch.
+/// The same for items that come in no batch. Requires that the program has the engine version.
 Execution execute_items(const Network& network, const Header& parent, const state::View& state,
                         int64_t time_ms, std::vector<BatchItem> items);
 

@@ -7,6 +7,7 @@
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/kappa/limits.h"
+#include "engine/ledger/fork.h"
 
 namespace arbiter::ledger {
 namespace {
@@ -25,6 +26,26 @@ Status read_caller_names(const codec::Map& names, Genesis& genesis) {
     }
     if (!genesis.caller_names.emplace(*key, name).second)
       return invalid("{}: its key has another name too", path);
+  }
+  return {};
+}
+
+Status read_draw_keys(const codec::Map& keys, Genesis& genesis) {
+  const consensus::ArbiterSet arbiters = genesis.arbiter_set();
+  for (const auto& [name, value] : keys) {
+    const std::string path = "draw_keys." + diagnostics::printable(name);
+    if (name.empty()) return invalid("draw_keys: a name is empty");
+    if (const Status named = check_key_name(name); !named) return named.error().at(path);
+    const auto key = crypto::PublicKey::from_hex(value.text() != nullptr ? *value.text() : "");
+    if (!key || !crypto::is_valid(*key)) {
+      return invalid("{}: expected an Ed25519 public key, as 64 lower-case hex digits", path);
+    }
+    // Proofs and signatures derive their nonces alike, so one key should not make both.
+    if (arbiters.contains(*key) || genesis.caller_names.contains(*key)) {
+      return invalid("{}: this key also signs, as an arbiter or a caller; make one for draws",
+                     path);
+    }
+    genesis.draw_keys.emplace(name, *key);
   }
   return {};
 }
@@ -73,20 +94,31 @@ void read_choice(FieldReader& fields, std::string_view name,
 }  // namespace
 
 Value Genesis::to_value() const {
+  codec::Map fields = own_fields();
+  if (fork) fields.set("ancestors", ancestors_of(*this));
+  return fields;
+}
+
+codec::Map Genesis::own_fields() const {
   std::vector<Arbiter> members = arbiters;
   for (Arbiter& member : members) member.name = codec::to_nfc(member.name);
   codec::Map names;
   for (const auto& [key, caller] : caller_names) names.set(codec::to_nfc(caller), key.hex());
+  codec::Map drawers;
+  for (const auto& [drawer, key] : draw_keys) drawers.set(codec::to_nfc(drawer), key.hex());
   codec::Map domains;
   for (const auto& [domain, rate] : decay.by_domain) domains.set(domain, rate);
-  // A JSON reader makes text NFC, and the fork id must not change on the way through a file.
-  return codec::Map{{"format", kGenesisFormat},
+  // A JSON reader makes text NFC, and the network id must not change on the way through a file.
+  codec::Map fields{{"format", kGenesisFormat},
                     {"name", codec::to_nfc(name)},
                     {"time_ms", time_ms},
                     {"arbiters", to_list(members)},
                     {"caller_names", std::move(names)},
                     {"callers", callers},
+                    {"draw_keys", std::move(drawers)},
                     {"rules", codec::to_nfc(rules)},
+                    {"corpus", codec::to_nfc(corpus)},
+                    {"engine_version", int64_t{engine_version}},
                     {"mode", mode},
                     {"epoch_ms", epoch_ms},
                     {"dispute_window_ms", dispute_window_ms},
@@ -98,10 +130,24 @@ Value Genesis::to_value() const {
                                        {"trigger", gas.trigger},
                                        {"trigger_round", gas.trigger_round}}},
                     {"contracts", contracts}};
+  if (fork) fields.set("fork", fork->statement());
+  return fields;
+}
+
+NetworkId Genesis::network_id() const {
+  return {crypto::sha256(codec::to_json(own_fields())).bytes};
 }
 
 ForkId Genesis::fork_id() const {
-  return {crypto::sha256(codec::to_json(to_value())).bytes};
+  return fork ? fork->id() : network_id();
+}
+
+uint64_t Genesis::opening_round_id() const {
+  return fork ? fork->round.header.round_id + 1 : 0;
+}
+
+int64_t Genesis::opening_time_ms() const {
+  return fork ? fork->round.header.time_ms : time_ms;
 }
 
 std::string Genesis::caller_of(const crypto::PublicKey& key) const {
@@ -114,6 +160,12 @@ kappa::Context Genesis::context_at(int64_t now_ms) const {
 }
 
 Result<Genesis> read_genesis(const Value& document) {
+  ARBITER_ASSIGN(Genesis genesis, read_own_fields(document));
+  ARBITER_TRY(read_ancestry(document, genesis));
+  return genesis;
+}
+
+Result<Genesis> read_own_fields(const Value& document) {
   FieldReader fields(document);
   // A later format has other fields, which must not hide the cause.
   if (const auto format = fields.integer("format", 0, INT64_MAX); format > kGenesisFormat) {
@@ -129,6 +181,9 @@ Result<Genesis> read_genesis(const Value& document) {
   };
   genesis.name = fields.text("name").value_or("");
   genesis.rules = fields.text("rules").value_or("");
+  genesis.corpus = fields.text("corpus").value_or("");
+  genesis.engine_version = static_cast<int>(
+      fields.integer("engine_version", kappa::kEngineVersion, INT32_MAX).value_or(1));
   read_choice(fields, "callers", {"vouched", "signed"}, genesis.callers);
   read_choice(fields, "mode", {"normal", "readonly", "admin"}, genesis.mode);
   duration("time_ms", 0, genesis.time_ms);
@@ -140,11 +195,15 @@ Result<Genesis> read_genesis(const Value& document) {
   const Value* gas = fields.any("gas");
   const codec::List* arbiters = fields.list("arbiters");
   const codec::Map* caller_names = fields.map("caller_names");
+  const codec::Map* draw_keys = fields.map("draw_keys");
   const Value* decay = fields.any("decay_bps");
+  fields.map("fork");
+  fields.list("ancestors");
   ARBITER_TRY(fields.finish());
 
   ARBITER_ASSIGN(genesis.arbiters, read_arbiters(*arbiters));
   if (caller_names != nullptr) ARBITER_TRY(read_caller_names(*caller_names, genesis));
+  if (draw_keys != nullptr) ARBITER_TRY(read_draw_keys(*draw_keys, genesis));
   if (decay != nullptr) ARBITER_TRY(read_decay(*decay, genesis.decay));
   if (gas != nullptr) ARBITER_TRY(read_gas(*gas, genesis.gas));
   return genesis;
@@ -153,6 +212,8 @@ Result<Genesis> read_genesis(const Value& document) {
 Result<Genesis> complete_genesis(Value draft, const Genesis& founding) {
   codec::Map* fields = draft.map();
   if (fields == nullptr) return read_genesis(draft);
+  if (fields->find("fork") != nullptr)
+    return invalid("this is the genesis of a fork, which lacks its state and so is no draft");
   const Value defaults = founding.to_value();
   for (const auto* name : {"format", "time_ms", "arbiters", "rules"}) {
     if (fields->find(name) == nullptr) fields->set(name, *defaults.map()->find(name));

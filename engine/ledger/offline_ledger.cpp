@@ -1,12 +1,14 @@
 #include "engine/ledger/offline_ledger.h"
 
 #include "engine/ledger/acts.h"
+#include "engine/ledger/admission.h"
 
 namespace arbiter::ledger {
 
 OfflineLedger::OfflineLedger(const Network& network)
     : network_(network), head_{.fork_id = network.fork_id, .time_ms = network.genesis.time_ms} {
   network_.genesis.callers = "vouched";
+  network_.trusts_draws = true;
   state_.apply(network.opening_state());
 }
 
@@ -30,6 +32,13 @@ Result<OfflineLedger::Answer> OfflineLedger::admit(Request request, int64_t time
   Answer answer{entry.index, entry.round_id, std::move(entry.outcome)};
   if (!entry.request.id.empty()) answers_with_ids_.emplace(entry.index, answer);
   return answer;
+}
+
+kappa::Explanation OfflineLedger::explain(const Request& request, int64_t time_ms) const {
+  kappa::Explanation explanation;
+  try_request(network_, request, head_.ledger_size, std::max(time_ms, head_.time_ms), state_,
+              &explanation);
+  return explanation;
 }
 
 }  // namespace arbiter::ledger

@@ -17,11 +17,16 @@ class OfflineLedger {
     bool repeated = false;
   };
 
-  /// It takes every caller on trust, in a signed network too.
+  /// It takes every caller and every draw on trust, in a signed network too.
   explicit OfflineLedger(const Network& network);
 
   /// A time before the last one counts as the last one. Fails for an id that is in use.
   Result<Answer> admit(Request request, int64_t time_ms);
+
+  /// The rules that `admit` would try. It changes nothing.
+  kappa::Explanation explain(const Request& request, int64_t time_ms) const;
+  /// For a test that supposes a state.
+  void overwrite(const state::Diff& changes) { state_.apply(changes); }
 
   const state::View& state() const { return state_; }
   int64_t time_ms() const { return head_.time_ms; }

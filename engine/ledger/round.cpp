@@ -39,6 +39,15 @@ Round Round::open(const Network& network, const crypto::Hash& state_root) {
           {}};
 }
 
+Round Round::open(const Network& fork, const Head& parent, const crypto::Hash& state_root) {
+  Header header = open(fork, state_root).header();
+  header.round_id = parent.header.round_id + 1;
+  header.parent_root = parent.header.merkle_root();
+  header.time_ms = parent.header.time_ms;
+  header.fork_network_id = fork.network_id;
+  return {header, parent.frontier, {}};
+}
+
 Round Round::seal(const Network& network, const Head& parent, const Execution& execution,
                   const crypto::Hash& state_root) {
   const crypto::Hash& arbiters = parent.header.next_arbiter_set;
@@ -48,10 +57,11 @@ Round Round::seal(const Network& network, const Head& parent, const Execution& e
       .parent_root = parent.header.merkle_root(),
       .time_ms = execution.time_ms,
       .state_root = state_root,
-      .rule_version = network.ruleset->version(),
+      .rule_version = execution.rule_version,
       .arbiter_set = arbiters,
       .next_arbiter_set = execution.next_arbiters ? execution.next_arbiters->hash() : arbiters,
-      .input = execution.input};
+      .input = execution.input,
+      .fork_network_id = parent.header.fork_network_id};
   std::vector<std::string> entries;
   entries.reserve(execution.entries.size());
   for (const Entry& entry : execution.entries) entries.push_back(encode_entry(entry));

@@ -23,6 +23,8 @@ class Round {
  public:
   /// Round 0.
   static Round open(const Network& network, const crypto::Hash& state_root);
+  /// The opening round of a fork, after the last round of its parent.
+  static Round open(const Network& fork, const Head& parent, const crypto::Hash& state_root);
   /// The round after `parent`. `state_root` is that of the state after the execution's diff.
   static Round seal(const Network& network, const Head& parent, const Execution& execution,
                     const crypto::Hash& state_root);

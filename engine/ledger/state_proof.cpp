@@ -3,6 +3,7 @@
 #include "engine/codec/json.h"
 #include "engine/contracts/queries.h"
 #include "engine/ledger/request.h"
+#include "engine/ledger/versions.h"
 #include "engine/state/ics23.h"
 #include "engine/state/memory_state.h"
 #include "engine/state/recording_view.h"
@@ -20,8 +21,14 @@ Result<codec::Map> parse_question(std::string_view expression) {
 
 Result<kappa::QueryResult> answer_query(std::string_view expression, const Genesis& genesis,
                                         int64_t now_ms, const state::View& state) {
-  if (!is_question(expression))
-    return kappa::evaluate_query(expression, genesis.context_at(now_ms), state);
+  if (!is_question(expression)) {
+    // Read only if it may be needed, since a proof has to carry every read.
+    const bool may_read_mode = expression.find("mode") != std::string_view::npos;
+    const std::optional<Version> active = may_read_mode ? find_active_version(state) : std::nullopt;
+    kappa::Context context = genesis.context_at(now_ms);
+    if (active) context.mode = active->terms.mode;
+    return kappa::evaluate_query(expression, context, state);
+  }
   ARBITER_ASSIGN(codec::Map question, parse_question(expression));
   const contracts::Accounts accounts(genesis.caller_names);
   ARBITER_ASSIGN(codec::Value value, answer_question(std::move(question), accounts, state));
