@@ -21,7 +21,7 @@ class CorpusParity::State final : public state::View {
     return state::scan_through(changes_, opening_, from, to, limit);
   }
 
-  void apply(state::Diff diff) {
+  void apply(state::Diff&& diff) {
     for (auto& [key, value] : diff) {
       if (value || opening_.get(key)) {
         changes_.insert_or_assign(key, std::move(value));
