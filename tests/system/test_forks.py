@@ -9,7 +9,7 @@ from pathlib import Path
 import grpc
 import pytest
 
-from cluster import (RULES, Network, Node, eventually, save_lines, wait_until_level,
+from cluster import (RULES, Etcd, Network, Node, eventually, save_lines, wait_until_level,
                      wait_until_voting)
 from programs import json_lines, run_arbiter
 from signing import Caller, sign_vote
@@ -201,13 +201,16 @@ def test_bad_input_leaves_nothing_behind(site, arbiter):
     first, one, two, last = json_lines(Path("export.jsonl").read_text())
     batch = base64.b64decode(two["certified_batch"])
     vote = bytes.fromhex(node.json("round", 2)[0]["votes"][0]["signature"])
+
+    def edited(old, new):
+        return two | {"certified_batch": base64.b64encode(batch.replace(old, new)).decode()}
+
     for lines, cause in (
             ([first, one, two], "cut short"),
             ([first, two, last], "expected round 1"),
             ([one, two, last], "not the start of an export"),
-            *(([first, one, two | {"certified_batch": base64.b64encode(edited).decode()}, last], why)
-              for edited, why in ((batch.replace(b"add", b"sub"), "not the one that was signed"),
-                                  (batch.replace(vote, bytes(64)), "round 2 is not certified")))):
+            ([first, one, edited(b"add", b"sub"), last], "not the one that was signed"),
+            ([first, one, edited(vote, bytes(64)), last], "round 2 is not certified")):
         assert cause in refusal("--ledger", save_lines("damaged.jsonl", lines))
     arbiter("fork", "--dir", "saved", "--reason", "EMERGENCY", "--ledger", "damaged.jsonl",
             "--round", 1)
@@ -215,16 +218,31 @@ def test_bad_input_leaves_nothing_behind(site, arbiter):
     refusal(*live, "--timeout", 1, status=3)
 
 
-def test_parties_recover_a_network_that_has_lost_its_quorum(site, network):
+def test_parties_recover_a_network_whose_votes_have_split(site, network):
     first, second, third, fourth = network.nodes
     before = network.add_through_each()
     round_id = wait_until_level(network.nodes)["round_id"]
     for survivor in first, second:
         survivor.run("export", "-o", f"{survivor.name}.jsonl")
+    # Half of them follow a copy of the log, which then goes its own way.
+    copy = site.own(Etcd("copy", "127.0.0.1", site.ports.take(range(2))))
+    network.etcd.back_up(copy.data)
+    copy.start()
+    for node in third, fourth:
+        node.configure(network.genesis, network.nodes, [copy], network.prefix)
+        node.restart()
+    wait_until_voting(network.nodes)
+    for node in first, third:
+        network.admit(node, "--finality", "SOFT", "tool=add", "n=1000")
+    one, other = first.status(), third.status()
+    assert one["round_id"] == other["round_id"] and one["merkle_root"] != other["merkle_root"]
+    assert one["certified_round_id"] == other["certified_round_id"] == round_id
+    uncertified = run_arbiter("fork", "--dir", "none", "--reason", "CONSENSUS_SPLIT", "--addr",
+                              first.address, "--round", round_id + 1, status=2)
+    assert "is not certified" in uncertified.stderr
     third.kill()
     fourth.kill()
-    network.admit(first, "--timeout", 1, "tool=add", "n=1000", status=3)
-    second.stop()
+    second.kill()
     second.configure(network.genesis, network.nodes, [site.node("no-etcd")], network.prefix)
     second.start()
 
@@ -236,8 +254,9 @@ def test_parties_recover_a_network_that_has_lost_its_quorum(site, network):
     for node, source in zip(nodes, sources):
         keys.reverse()
         made = node.folder / "fork"
-        ids.add(json.loads(run_arbiter("fork", "--json", "--dir", made, "--round", round_id, *source,
-                                       "--reason", "PARTITION_RECOVERY", *keys).stdout)["network_id"])
+        done = run_arbiter("fork", "--json", "--dir", made, "--round", round_id, *source,
+                           "--reason", "CONSENSUS_SPLIT", *keys)
+        ids.add(json.loads(done.stdout)["network_id"])
         node.data = made / "data"
         node.configure(made / "genesis.json", nodes, network.etcd.members, "/recovered/")
     assert len(ids) == 1
@@ -248,7 +267,7 @@ def test_parties_recover_a_network_that_has_lost_its_quorum(site, network):
     assert nodes[3].value(SUM) == 8
 
 
-def test_a_fork_of_four_is_joined_and_governed(site):
+def test_a_fork_of_four_is_joined_governed_and_forked(site):
     parent = lone_network(site)
     parent.add(parent.nodes[0], 1)
     child = fork(site, "child", "--addr", parent.nodes[0].address, arbiters=4,
@@ -277,3 +296,13 @@ def test_a_fork_of_four_is_joined_and_governed(site):
     child.verify([child.add(joiner, 1)])
     wait_until_level(voters)
     assert child.audit(others[0])["arbiter_changes"] == 1
+
+    grandchild = fork(site, "grandchild", "--ledger", "export.jsonl", reason="PARTITION_RECOVERY")
+    [newest] = grandchild.nodes
+    grandchild.admit(newest, "tool=add", "n=50", status=1)
+    last_shared = newest.json("receipt", grandchild.origin["entries"] - 1)
+    child.verify(last_shared)
+    grandchild.verify(last_shared + newest.json("receipt", 0, "--finality", "HARD"))
+    parity = run_arbiter("rules", "parity", site.rules, "--json", "--live", "--addr",
+                         newest.address, status=1)
+    assert json.loads(parity.stdout)["diverged"] == 2
