@@ -129,7 +129,7 @@ Result<ExitStatus> parity_on_history(const ledger::Network& network, const Round
     has_enough = run.is_past_range();
     return has_enough ? invalid("the range has ended") : Status();
   });
-  if (!has_enough) ARBITER_TRY(fed);
+  if (!fed && !has_enough) return fed.error();
   return report_parity(run.parity(), "entry", json);
 }
 
