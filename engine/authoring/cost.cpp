@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/kappa/machine.h"
 #include "engine/kappa/ranges.h"
 
 namespace arbiter::authoring {
@@ -10,7 +11,6 @@ namespace {
 using kappa::Expr;
 using Kind = kappa::Expr::Kind;
 
-constexpr int64_t kLikeBytesPerOp = 64;
 constexpr int64_t kIntegerTextBytes = 20;
 constexpr int64_t kRangeStepsForARule = 100'000;
 
@@ -65,7 +65,7 @@ class CostMeter {
         // An item takes a byte of the request at least.
         return 1 + (expr.operands[1].kind == Kind::kField ? limits_.request_bytes : 0);
       case Kind::kLike:
-        return 1 + longest_text(expr.operands[0]) / kLikeBytesPerOp;
+        return 1 + longest_text(expr.operands[0]) / kappa::kLikeBytesPerOp;
       case Kind::kCall:
         if (!expr.calls(kappa::Callee::kDecay)) return 1;
         return saturated_sum(1, std::max<int64_t>(known.of(expr.operands[2]).high, 0));

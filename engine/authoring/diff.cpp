@@ -179,8 +179,9 @@ class Differ {
     for (size_t i = 0; target.is_old && !other && i < target.rivals.size(); ++i) {
       other = evaluator.try_rule(*target.rivals[i]);
     }
-    Verdict before = target.is_old ? *std::move(own) : Verdict();
-    Verdict after = target.is_old ? other.value_or(Verdict()) : *std::move(own);
+    Verdict before = *std::move(own);
+    Verdict after = other.value_or(Verdict());
+    if (!target.is_old) std::swap(before, after);
     if (target.is_exit) before.reason = after.reason = Reason::kNone;
     if (!may_differ(before, after, world)) return;
 

@@ -11,9 +11,6 @@
 namespace arbiter::kappa {
 namespace {
 
-/// `like` costs one more op for each run of this many bytes in its subject.
-constexpr int64_t kLikeBytesPerOp = 64;
-
 std::string_view type_name(const Operand& value) {
   return value.type == Type::kOther ? value.other().type_name() : name_of(value.type);
 }

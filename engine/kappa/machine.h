@@ -13,6 +13,9 @@
 
 namespace arbiter::kappa {
 
+/// `like` costs one more op for each run of this many bytes in its subject.
+inline constexpr int64_t kLikeBytesPerOp = 64;
+
 /// The value of a kField, kCaller, kTool or kMode; nothing for a field that is absent or null.
 std::optional<Operand> read_input(const Expr& input, const Inputs& inputs, const Context& context);
 

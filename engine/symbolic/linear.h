@@ -1,10 +1,10 @@
 #pragma once
 
-#include <compare>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -40,7 +40,11 @@ struct Linear {
   Wide factor_of(Variable variable) const;
   Wide value_in(const std::vector<Wide>& values) const;
 
-  auto operator<=>(const Linear&) const = default;
+  bool operator==(const Linear&) const = default;
+  /// An order for maps, and not that of the values.
+  bool operator<(const Linear& other) const {
+    return std::tie(parts, constant) < std::tie(other.parts, other.constant);
+  }
 };
 
 Linear operator+(const Linear& a, const Linear& b);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/kappa/machine.h"
+
 namespace arbiter::symbolic {
 namespace {
 
@@ -9,8 +11,6 @@ using kappa::Callee;
 using kappa::Reason;
 using kappa::Type;
 using Kind = kappa::Expr::Kind;
-
-constexpr int64_t kBytesPerBlock = 64;
 
 unsigned bit_of(Shape shape) {
   return 1U << static_cast<unsigned>(shape);
@@ -105,9 +105,10 @@ std::optional<bool> World::contains(Field& list, const Term& item) {
 }
 
 Linear World::blocks_of(TextId text) {
-  if (const auto content = path_.content_of(text)) return std::ssize(*content) / kBytesPerBlock;
+  if (const auto content = path_.content_of(text))
+    return std::ssize(*content) / kappa::kLikeBytesPerOp;
   const auto [found, is_new] = blocks_.try_emplace(text);
-  if (is_new) found->second = path_.integer(0, limits_.request_bytes / kBytesPerBlock);
+  if (is_new) found->second = path_.integer(0, limits_.request_bytes / kappa::kLikeBytesPerOp);
   return found->second;
 }
 

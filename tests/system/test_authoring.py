@@ -20,7 +20,7 @@ def saved(name, text):
 @pytest.mark.parametrize("cases", CASE_FILES, ids=lambda path: path.stem)
 def test_an_example_passes_its_cases_and_is_formatted(arbiter, cases):
     rules = cases.with_suffix(".kappa")
-    assert " 0 failed" in arbiter("rules", "test", rules, "--min-coverage", 60).stdout
+    assert " 0 failed" in arbiter("rules", "test", rules, "--min-coverage", 90).stdout
     arbiter("rules", "fmt", "--check", rules)
     arbiter("rules", "check", "--strict", rules)
 

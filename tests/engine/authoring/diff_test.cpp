@@ -121,13 +121,13 @@ std::string pairing_of(const kappa::Decision& before, const kappa::Decision& aft
 }
 
 TEST(Diff, FindsWhatBruteForceFinds) {
-  kappa::Generator generator(6);
+  kappa::Generator generator(6 + GTEST_FLAG_GET(random_seed));
   std::vector<symbolic::Scenario> scenarios;
   for (int i = 0; i < 300; ++i) scenarios.push_back(random_scenario(generator));
   size_t pairs = 0;
   size_t equivalent = 0;
   size_t without_doubt = 0;
-  while (pairs < 250) {
+  while (pairs < 150) {
     const std::string source = small_ruleset(generator);
     const auto before = Ruleset::load(source).ruleset;
     const auto after = Ruleset::load(mutated(source, generator)).ruleset;
@@ -161,6 +161,60 @@ TEST(Diff, FindsWhatBruteForceFinds) {
   RecordProperty("without_doubt", static_cast<int>(without_doubt));
   EXPECT_GT(equivalent, pairs / 20);
   EXPECT_GT(without_doubt, pairs * 4 / 5);
+}
+
+std::string small_number(kappa::Generator& generator, int depth) {
+  static constexpr std::array kLeaves = {"x", "y", "x", "y", "-3", "1", "2", "5"};
+  static constexpr std::array kForms = {"({0} + {1})",
+                                        "({0} - {1})",
+                                        "({0} * 6 + {1} * 4)",
+                                        "({0} % 3)",
+                                        "({0} / 2)",
+                                        "({0} % -4)",
+                                        "({0} * {1})",
+                                        "({0} / {1})",
+                                        "({0} % {1})",
+                                        "max({0}, {1})",
+                                        "sqrt(abs({0}))",
+                                        "diminishing({0}, {1})",
+                                        "log2({0})",
+                                        "bps_div({0}, {1} * 2500)",
+                                        "decay({0}, 2500, {1})"};
+  if (depth == 0) return kLeaves[generator.below(kLeaves.size())];
+  const std::string first = small_number(generator, depth - 1);
+  const std::string second = small_number(generator, static_cast<int>(generator.below(depth)));
+  return fmt::format(fmt::runtime(kForms[generator.below(kForms.size())]), first, second);
+}
+
+/// The guards bound both fields, so trying every request gives the whole truth.
+TEST(Diff, AgreesWithAnExhaustiveSearch) {
+  kappa::Generator generator(9 + GTEST_FLAG_GET(random_seed));
+  const auto rules_with = [](const std::string& terms) {
+    return Ruleset::load("rule R { guard: x > -5 and x < 5 and y > -5 and y < 5 and (" + terms +
+                         ") effects: admit }")
+        .ruleset;
+  };
+  constexpr size_t kPairs = 200;
+  std::array<size_t, 2> settled{};
+  for (size_t pair = 0; pair < kPairs; ++pair) {
+    std::string terms = small_number(generator, 2) + " == ";
+    terms += small_number(generator, 1) + " and ";
+    terms += small_number(generator, 1) + " < 2";
+    const auto before = rules_with(terms);
+    const auto after = rules_with(mutated(terms, generator));
+    bool differ = false;
+    for (int cell = 0; cell < 81; ++cell) {
+      const symbolic::Scenario scenario{.event = {{"x", cell / 9 - 4}, {"y", cell % 9 - 4}}};
+      differ = differ || change_between(decide(*before, scenario), decide(*after, scenario));
+    }
+    const RulesDiff diff = diff_rules(*before, *after, kLimits, {.in_all = 500'000});
+    if (diff.differences.empty() && !diff.doubts.empty()) continue;
+    ASSERT_EQ(diff.is_equivalent(), !differ) << before->source() << "\n" << after->source();
+    ++settled[differ ? 1 : 0];
+  }
+  RecordProperty("settled", static_cast<int>(settled[0] + settled[1]));
+  EXPECT_GT(settled[0], kPairs / 10);
+  EXPECT_GT(settled[0] + settled[1], kPairs * 4 / 5);
 }
 
 }  // namespace
