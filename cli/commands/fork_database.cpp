@@ -82,7 +82,7 @@ Status import_rounds(const ParentLedger& parent, std::optional<uint64_t> last_id
     return {};
   });
   if (added_id != last_id) {
-    ARBITER_TRY(read);
+    if (!read) return read.error();
     if (last_id || added_id == 0) return not_certified(last_id.value_or(0), added_id);
   }
   if (!importer.chain().tip().is_opening()) return {};

@@ -102,7 +102,8 @@ Result<ExitStatus> init(const InitOptions& options, const GlobalOptions& global)
   ARBITER_ASSIGN(const ledger::Network network, found_network(draft, *rules, founders));
   for (size_t i = 0; i < founders.arbiters.size(); ++i) {
     ARBITER_TRY(host::create_file(options.config_path(founders.arbiters[i]),
-                                  node_config(layout, i, network.network_id), host::Access::kShared));
+                                  node_config(layout, i, network.network_id),
+                                  host::Access::kShared));
   }
   ARBITER_TRY(host::create_genesis_file(options.genesis_path(), network.genesis));
   ARBITER_TRY(global.json ? print_paths(options, network)
