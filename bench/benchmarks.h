@@ -17,6 +17,7 @@ Result<Report> measure_lua_growth();
 Result<Report> measure_kotodama();
 Result<Report> measure_compile();
 Result<Report> measure_contracts();
+Result<Report> measure_parity();
 
 struct Benchmark {
   std::string_view name;
@@ -39,6 +40,7 @@ inline constexpr std::array kBenchmarks = {
               measure_compile},
     Benchmark{"contracts", "streamed calls that transfer an asset, against plain admissions",
               measure_contracts},
+    Benchmark{"parity", "two rule versions on a corpus, against one offline run", measure_parity},
 };
 
 }  // namespace arbiter::bench

@@ -1,5 +1,5 @@
 #include "bench/benchmarks.h"
-#include "bench/harness/runs.h"
+#include "bench/harness/process_runs.h"
 #include "bench/harness/scratch_folder.h"
 #include "bench/harness/servers.h"
 #include "engine/codec/json.h"
@@ -12,9 +12,9 @@ constexpr Target kAsFastAsLua{Target::Kind::kRatioAtLeast, 1.0};
 
 /// Both sides start a process and compile the source.
 Result<Figure> measure_twins(std::string_view name, const std::filesystem::path& folder) {
-  Runs ours({programs_folder() / "arbiter", "koto", "run", "--json", "--gas", "10000000000"},
+  ProcessRuns ours({programs_folder() / "arbiter", "koto", "run", "--json", "--gas", "10000000000"},
             fmt::format("{}/bench/kotodama/{}.ko", ARBITERD_ROOT, name), folder);
-  Runs stock({"lua5.4"}, fmt::format("{}/bench/lua/{}.lua", ARBITERD_ROOT, name), folder);
+  ProcessRuns stock({"lua5.4"}, fmt::format("{}/bench/lua/{}.lua", ARBITERD_ROOT, name), folder);
   ARBITER_TRY(Trials::interleave({&ours.trials, &stock.trials}, kKotodamaTrials));
   const auto report = codec::parse_json(ours.output);
   const codec::Value* result = report && report->map() ? report->map()->find("result") : nullptr;

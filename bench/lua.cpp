@@ -1,5 +1,5 @@
 #include "bench/benchmarks.h"
-#include "bench/harness/runs.h"
+#include "bench/harness/process_runs.h"
 #include "bench/harness/scratch_folder.h"
 #include "bench/harness/servers.h"
 #include "host/files.h"
@@ -23,9 +23,10 @@ struct Measured {
 };
 
 Result<Measured> measure_file(const fs::path& file, const fs::path& folder) {
-  Runs ours({programs_folder() / "arbiter", "lua", "run", "--profile", "fold"}, file, folder);
-  Runs stock({"lua5.4"}, file, folder);
-  Runs luajit({"luajit", "-joff"}, file, folder);
+  ProcessRuns ours({programs_folder() / "arbiter", "lua", "run", "--profile", "fold"}, file,
+                   folder);
+  ProcessRuns stock({"lua5.4"}, file, folder);
+  ProcessRuns luajit({"luajit", "-joff"}, file, folder);
   ARBITER_TRY(Trials::interleave({&ours.trials, &stock.trials, &luajit.trials}, kLuaTrials));
   const std::string name = file.stem();
   if (ours.output != stock.output) {

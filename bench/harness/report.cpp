@@ -1,5 +1,6 @@
 #include "bench/harness/report.h"
 
+#include <cmath>
 #include <fmt/core.h>
 
 namespace arbiter::bench {
@@ -41,6 +42,15 @@ std::string Report::to_table() const {
                          verdict(figure));
   }
   return table;
+}
+
+Figure geometric_mean(const std::vector<Figure>& figures, std::string name) {
+  Figure mean{std::move(name), "/s", 1, 1};
+  for (const Figure& figure : figures) {
+    mean.value *= std::pow(figure.value, 1.0 / static_cast<double>(figures.size()));
+    mean.peer *= std::pow(figure.peer, 1.0 / static_cast<double>(figures.size()));
+  }
+  return mean;
 }
 
 }  // namespace arbiter::bench

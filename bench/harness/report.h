@@ -35,4 +35,7 @@ struct Report {
   std::string to_table() const;
 };
 
+/// Of rates.
+Figure geometric_mean(const std::vector<Figure>& figures, std::string name);
+
 }  // namespace arbiter::bench

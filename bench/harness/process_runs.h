@@ -4,19 +4,20 @@
 #include <string>
 #include <vector>
 
-#include "bench/harness/report.h"
 #include "bench/harness/trials.h"
 
 namespace arbiter::bench {
 
-/// An interpreter on one file, as a whole process.
-class Runs {
+/// A command that is timed as a whole process.
+class ProcessRuns {
  public:
-  Runs(std::vector<std::string> interpreter, const std::filesystem::path& file,
-       const std::filesystem::path& folder);
+  /// `file` is the last argument. `folder` is for scratch files.
+  ProcessRuns(std::vector<std::string> command, const std::filesystem::path& file,
+              std::filesystem::path folder);
+  ProcessRuns(const ProcessRuns&) = delete;
 
   Trials trials{[this] { return run(); }};
-  std::string output;
+  std::string output;  ///< Of the last run.
   double peak_mb = 0;
 
  private:
@@ -25,8 +26,5 @@ class Runs {
   std::vector<std::string> command_;
   std::filesystem::path folder_;
 };
-
-/// Of rates.
-Figure geometric_mean(const std::vector<Figure>& figures, std::string name);
 
 }  // namespace arbiter::bench
