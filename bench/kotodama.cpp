@@ -13,7 +13,7 @@ constexpr Target kAsFastAsLua{Target::Kind::kRatioAtLeast, 1.0};
 /// Both sides start a process and compile the source.
 Result<Figure> measure_twins(std::string_view name, const std::filesystem::path& folder) {
   ProcessRuns ours({programs_folder() / "arbiter", "koto", "run", "--json", "--gas", "10000000000"},
-            fmt::format("{}/bench/kotodama/{}.ko", ARBITERD_ROOT, name), folder);
+                   fmt::format("{}/bench/kotodama/{}.ko", ARBITERD_ROOT, name), folder);
   ProcessRuns stock({"lua5.4"}, fmt::format("{}/bench/lua/{}.lua", ARBITERD_ROOT, name), folder);
   ARBITER_TRY(Trials::interleave({&ours.trials, &stock.trials}, kKotodamaTrials));
   const auto report = codec::parse_json(ours.output);

@@ -1,6 +1,7 @@
 #include "bench/harness/report.h"
 
 #include <cmath>
+
 #include <fmt/core.h>
 
 namespace arbiter::bench {

@@ -32,8 +32,8 @@ inline bool is_act(const Request& request) {
 /// replaces that arbiter's approval with a lower `time_ms`. When a quorum's approvals agree, the
 /// next round has the new roster. The outcome's effects are `["arbiters.approve", approvals,
 /// quorum]`, and then `["arbiters.change", new generation]` if that happened.
-Request approval_request(const crypto::SigningKey& key, const NetworkId& network_id, uint64_t generation,
-                         std::vector<Arbiter> arbiters, int64_t time_ms);
+Request approval_request(const crypto::SigningKey& key, const NetworkId& network_id,
+                         uint64_t generation, std::vector<Arbiter> arbiters, int64_t time_ms);
 
 Request evidence_request(const consensus::Evidence& evidence);
 

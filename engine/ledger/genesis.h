@@ -41,7 +41,7 @@ struct Genesis {
   kappa::DecayRates decay;
   codec::Map state;  ///< As `kappa::write_opening_state` takes it.
   contracts::GasLimits gas;
-  codec::Map contracts;  ///< As `contracts::write_opening_state` takes it.
+  codec::Map contracts;              ///< As `contracts::write_opening_state` takes it.
   std::shared_ptr<const Fork> fork;  ///< Null unless it is one.
 
   /// The document, with every default written out.
