@@ -21,7 +21,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  # Relative paths let one checkout reuse another's objects.
+  # Relative paths let one checkout reuse another's objects, but for batches, which name it.
   set(CMAKE_CXX_COMPILER_LAUNCHER
     env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()
