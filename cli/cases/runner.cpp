@@ -88,7 +88,12 @@ class CaseRun {
 
   Finding take(const ExpectOutcome& expected) {
     return check_answers([&](const Outcome& outcome) -> std::optional<std::string> {
+      // A fault names its rule too, and a misspelt field must not pass for that rule's denial.
+      const bool has_matched = outcome.admitted ||
+                               outcome.reason == name_of(kappa::Reason::kRuleRejected) ||
+                               outcome.reason == name_of(kappa::Reason::kEffectInvariantViolated);
       if (outcome.admitted == expected.admitted &&
+          (has_matched || !expected.rule || expected.reason) &&
           outcome.rule == expected.rule.value_or(outcome.rule) &&
           outcome.reason == expected.reason.value_or(outcome.reason) &&
           outcome.detail == expected.detail.value_or(outcome.detail)) {

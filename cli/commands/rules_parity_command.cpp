@@ -87,8 +87,10 @@ Result<ExitStatus> report_parity(const ledger::Parity& parity, std::string_view 
     codec::List examples;
     for (const ledger::ParityCase& one : parity.examples()) examples.emplace_back(to_map(one));
     line.set("examples", std::move(examples));
+    line.set("old_admitted", parity.admitted());
     ARBITER_TRY(print_json(std::move(line)));
   } else {
+    ARBITER_TRY(print_line(fmt::format("The old rules admit {} of {}.", parity.admitted(), report.cases)));
     ARBITER_TRY(print_parity_report(report, parity.examples(), noun));
   }
   return report.passed() ? ExitStatus::kDone : ExitStatus::kAnswerIsNo;

@@ -62,9 +62,7 @@ Status write_junit(const std::string& path, const std::vector<cases::CaseResult>
   return file->finish();
 }
 
-Result<ExitStatus> test_rules(const RulesTestOptions& given, const GlobalOptions& global) {
-  ARBITER_ASSIGN(const RulesTestOptions options, with_both_files(given));
-  if (options.junit == "-") return invalid("--junit must name a file");
+Result<ExitStatus> run_and_report(const RulesTestOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const auto rules, load_rules(options.rules));
   cases::Runner runner(*rules);
   ARBITER_ASSIGN(std::vector<cases::CaseResult> results, run_cases(options, runner));
@@ -100,6 +98,19 @@ Result<ExitStatus> test_rules(const RulesTestOptions& given, const GlobalOptions
   }
   if (options.junit) ARBITER_TRY(write_junit(*options.junit, results));
   return failed == 0 && !falls_short ? ExitStatus::kDone : ExitStatus::kAnswerIsNo;
+}
+
+Result<ExitStatus> test_rules(const RulesTestOptions& given, const GlobalOptions& global) {
+  ARBITER_ASSIGN(const RulesTestOptions options, with_both_files(given));
+  if (options.junit == "-") return invalid("--junit must name a file");
+  Result<ExitStatus> status = run_and_report(options, global);
+  if (status || !options.junit) return status;
+  // Or an earlier run's report would stand for this one.
+  const cases::Failure broken{.line = 1, .step = "the files load", .found = status.error().message};
+  const Status written =
+      write_junit(*options.junit, {{host::display_name(options.rules), "loading", 1, broken}});
+  if (!written) print_error(written.error());
+  return status;
 }
 
 }  // namespace

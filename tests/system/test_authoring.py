@@ -110,6 +110,17 @@ def test_coverage_by_rule_and_term(arbiter):
     arbiter("rules", "test", "a.kappa", "--only", "absent", status=2)
 
 
+def test_a_fault_is_no_denial_by_its_rule_and_no_old_report_stays(arbiter):
+    Path("a.kappa").write_text('rule Big { guard: amount > 9 effects: deny "too much" }')
+    Path("a.cases").write_text("case a\nrequest amont=10\nexpect denied by Big (missing_input)")
+    arbiter("rules", "test", "a.kappa", "--junit", "r.xml")
+    Path("a.cases").write_text("case a\nrequest amont=10\nexpect denied by Big")
+    assert "missing_input" in arbiter("rules", "test", "a.kappa", status=1).stdout
+    Path("a.kappa").write_text("rule {")
+    arbiter("rules", "test", "a.kappa", "--junit", "r.xml", status=2)
+    assert 'failures="1"' in Path("r.xml").read_text()
+
+
 def test_junit_keeps_users_text_as_text(arbiter):
     name = '<b a="1">&amp; ]]> é'
     cases = saved("a.cases", f"case {name}\x1b\uffff\nrequest tool=</failure>\nexpect admitted\n"
