@@ -7,6 +7,7 @@
 namespace arbiter::cli {
 
 inline constexpr symbolic::RequestLimits kRequestLimits{
-    ledger::kMaxRequestBytes, ledger::kMaxRequestNameBytes, ledger::kMaxTimeMs};
+    ledger::kMaxRequestBytes, ledger::kMaxRequestNameBytes, ledger::kMaxTimeMs,
+    ledger::kMaxEventNesting};
 
 }  // namespace arbiter::cli

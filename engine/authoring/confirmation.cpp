@@ -14,7 +14,8 @@ bool is_acceptable(const symbolic::Scenario& scenario, const symbolic::RequestLi
   return std::ssize(scenario.caller) <= limits.name_bytes &&
          std::ssize(scenario.tool) <= limits.name_bytes &&
          std::ssize(event) <= limits.request_bytes && codec::is_nfc(scenario.caller) &&
-         codec::is_nfc(scenario.tool) && codec::is_nfc(event);
+         codec::is_nfc(scenario.tool) && codec::is_nfc(event) &&
+         codec::parse_json(event, limits.event_nesting);
 }
 
 }  // namespace

@@ -46,6 +46,7 @@ Field* World::find(const kappa::Expr& field) {
   Field* found = nullptr;
   for (const std::string& name : field.path) {
     if (found != nullptr && !has_shape(*found, Shape::kObject)) return nullptr;
+    if (names.size() == limits_.event_nesting) return nullptr;
     names.push_back(name);
     path_.spend(1 + names.size());
     found = &fields_[names];

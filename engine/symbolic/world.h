@@ -12,6 +12,7 @@ struct RequestLimits {
   int64_t request_bytes = 0;
   int64_t name_bytes = 0;  ///< Of a caller or a tool.
   int64_t time_ms = 0;
+  size_t event_nesting = 0;
 };
 
 /// A request, and all else that its decision depends on.

@@ -8,7 +8,7 @@
 
 namespace arbiter::authoring {
 
-inline constexpr symbolic::RequestLimits kLimits{65536, 256, 253'402'300'799'999};
+inline constexpr symbolic::RequestLimits kLimits{65536, 256, 253'402'300'799'999, 32};
 
 inline symbolic::Scenario random_scenario(kappa::Generator& generator) {
   using kappa::Callee;
