@@ -5,6 +5,7 @@
 
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
+#include "engine/kappa/limits.h"
 
 namespace arbiter::cli {
 
@@ -45,6 +46,14 @@ Result<consensus::Finality> finality_from(const std::optional<std::string>& leve
   if (const auto parsed = consensus::parse_finality(*level)) return *parsed;
   return invalid("--finality is PENDING, SOFT, QUORUM, HARD or ABSOLUTE, not {}",
                  diagnostics::quote(*level));
+}
+
+Result<int> engine_version_from(std::optional<uint64_t> argument) {
+  const uint64_t version = argument.value_or(kappa::kEngineVersion);
+  if (version >= kappa::kEngineVersion && version <= kappa::kNewestEngineVersion)
+    return static_cast<int>(version);
+  return invalid("--engine-version: this program has the versions {} to {}", kappa::kEngineVersion,
+                 kappa::kNewestEngineVersion);
 }
 
 Result<std::string> fold_name_from(std::string_view argument) {

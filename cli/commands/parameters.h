@@ -23,6 +23,9 @@ Parameter finality_parameter(std::optional<std::string>& level);
 /// QUORUM when none is given.
 Result<consensus::Finality> finality_from(const std::optional<std::string>& level);
 
+/// The first one when none is given. Fails for one that this program lacks.
+Result<int> engine_version_from(std::optional<uint64_t> argument);
+
 /// As the ledger has it, in NFC.
 Result<std::string> fold_name_from(std::string_view argument);
 

@@ -3,6 +3,7 @@
 #include "cli/commands/activation_choice.h"
 #include "cli/commands/arbiter_seat.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/parameters.h"
 #include "cli/documents/corpus_file.h"
 #include "cli/output/console.h"
 #include "cli/output/governance_report.h"
@@ -47,11 +48,7 @@ Status check_proposed(const ProposeOptions& options) {
   const std::string mode = options.mode.value_or("normal");
   if (mode != "normal" && mode != "readonly" && mode != "admin")
     return invalid("--mode is normal, readonly or admin, not {}", diagnostics::quote(mode));
-  const uint64_t engine = options.engine_version.value_or(kappa::kEngineVersion);
-  if (engine < kappa::kEngineVersion || engine > kappa::kNewestEngineVersion) {
-    return invalid("--engine-version: this program has the versions {} to {}",
-                   kappa::kEngineVersion, kappa::kNewestEngineVersion);
-  }
+  ARBITER_TRY(engine_version_from(options.engine_version));
   return {};
 }
 

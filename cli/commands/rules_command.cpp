@@ -6,11 +6,17 @@
 #include "cli/output/decision_report.h"
 #include "cli/output/query_report.h"
 #include "engine/ledger/offline_ledger.h"
+#include "host/network_files.h"
 
 namespace arbiter::cli {
 namespace {
 
 constexpr const char* kRulesHelp = "A file of kappa rules";
+
+struct HashOptions {
+  std::string rules;
+  std::optional<uint64_t> engine_version;
+};
 
 struct RunOptions {
   std::string rules;
@@ -18,9 +24,12 @@ struct RunOptions {
   input::RequestOptions requests{.takes_time = true};
 };
 
-Result<ExitStatus> hash_rules(const std::string& path, const GlobalOptions& global) {
-  ARBITER_ASSIGN(const auto rules, load_rules(path));
-  const std::string version = rules->version().hex();
+Result<ExitStatus> hash_rules(const HashOptions& options, const GlobalOptions& global) {
+  ARBITER_ASSIGN(const int engine_version, engine_version_from(options.engine_version));
+  ARBITER_ASSIGN(const std::string source, host::read_rules_source(options.rules));
+  ARBITER_ASSIGN(const auto file, host::load_rules_source(source, options.rules, engine_version));
+  print_to_stderr(file.warnings);
+  const std::string version = file.ruleset->version().hex();
   ARBITER_TRY(global.json ? print_json({{"rule_version_hash", version}}) : print_line(version));
   return ExitStatus::kDone;
 }
@@ -59,12 +68,14 @@ Result<ExitStatus> run_rules(const RunOptions& options, const GlobalOptions& glo
 }
 
 Command hash_subcommand() {
-  const auto path = std::make_shared<std::string>();
+  const auto options = std::make_shared<HashOptions>();
   return {.name = "hash",
           .summary = "Print a ruleset's rule_version_hash",
           .examples = {"arbiter rules hash limits.kappa"},
-          .parameters = {{"FILE", kRulesHelp, path.get()}},
-          .run = run_with(path, hash_rules)};
+          .parameters = {{"FILE", kRulesHelp, &options->rules},
+                         {"--engine-version N", "The network's engine (default: 1)",
+                          &options->engine_version}},
+          .run = run_with(options, hash_rules)};
 }
 
 Command eval_subcommand() {

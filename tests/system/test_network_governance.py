@@ -35,7 +35,7 @@ def verdicts(node, proposal):
     return [ballot["verdict"] for ballot in shown["ballots"]]
 
 
-def test_a_rolling_upgrade(site):
+def test_a_rolling_upgrade(arbiter, site):
     network = site.init()
     first, second, third, laggard = network.nodes
     for node in second, third, laggard:
@@ -60,6 +60,8 @@ def test_a_rolling_upgrade(site):
     assert ending(first, upgrade)["status"] == "activated"
     assert "engine" in laggard.wait_until(role="outdated", engine_version=1)["detail"]
     receipts += network.add_through_each([first, second, third])
+    assert first.status()["rule_version_hash"] == arbiter(
+        "rules", "hash", site.rules, "--engine-version", 2).stdout.strip()
     assert "nap" in network.admit(first, "tool=nap", status=1).stdout
 
     network.configure(laggard)
