@@ -57,6 +57,8 @@ Result<ExitStatus> show_proposal_text(const ProposalTextOptions& options,
 Result<ExitStatus> make_motion(const MotionOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const std::string reason,
                  text_from(options.reason, "--reason", ledger::kMaxNoteBytes));
+  if (options.digest && !crypto::Hash::from_hex(*options.digest))
+    return invalid("--digest takes all 64 hex digits");
   ARBITER_ASSIGN(const Seat seat, Seat::take(options.seat, global));
   ARBITER_ASSIGN(ProposalView view, seat.client.proposal(options.id));
   if (const std::string digest = view.proposal.digest().hex();

@@ -10,6 +10,7 @@
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/ledger/parity.h"
 #include "host/clock.h"
+#include "host/files.h"
 #include "host/network_files.h"
 
 namespace arbiter::cli {
@@ -64,11 +65,24 @@ Result<ProposedTexts> read_proposed(const ProposeOptions& options) {
   return texts;
 }
 
+/// A hash does not cover the mode, which a rollback restores too.
+Result<ledger::Version> version_to_restore(std::span<const ledger::Version> versions,
+                                           std::string_view name) {
+  ARBITER_ASSIGN(const ledger::Version named, version_named(versions, name));
+  if (name == std::to_string(named.number)) return named;
+  for (const ledger::Version& twin : versions) {
+    if (twin.rule_version != named.rule_version || twin.terms.mode == named.terms.mode) continue;
+    return invalid("versions {} and {} have that hash, in the modes {} and {}; give a number",
+                   twin.number, named.number, twin.terms.mode, named.terms.mode);
+  }
+  return named;
+}
+
 Result<ledger::Terms> proposed_terms(const ProposeOptions& options, const ProposedTexts& texts,
                                      std::span<const ledger::Version> versions) {
   ledger::Terms terms = versions.back().terms;
   if (options.rollback) {
-    ARBITER_ASSIGN(const ledger::Version earlier, version_named(versions, *options.rollback));
+    ARBITER_ASSIGN(const ledger::Version earlier, version_to_restore(versions, *options.rollback));
     // The corpus stays, so that going back never weakens the test of later changes unasked.
     terms = {earlier.terms.rules, terms.corpus, earlier.terms.mode, earlier.terms.engine_version};
   }
@@ -82,6 +96,9 @@ Result<ledger::Terms> proposed_terms(const ProposeOptions& options, const Propos
                  host::load_rules_source(*texts.rules, *options.rules,
                                          std::clamp(terms.engine_version, kappa::kEngineVersion,
                                                     kappa::kNewestEngineVersion)));
+  if (file.ruleset->rule_count() == 0)
+    return invalid("{} has no rules; to deny everything, write a `forbid`",
+                   host::display_name(*options.rules));
   print_to_stderr(file.warnings);
   return terms;
 }
@@ -100,9 +117,16 @@ Status upload_texts(const Client& client, const ProposedTexts& texts) {
 
 Result<uint64_t> hand_in(const Seat& seat, const ledger::Proposal& proposal,
                          const ProposedTexts& texts) {
-  ARBITER_ASSIGN(const Decision decision,
-                 seat.client.admit(proposal_request(seat.key, seat.network_id, proposal), {}));
-  const codec::List& effects = decision.outcome.effects;
+  const Result<Decision> decision =
+      seat.client.admit(proposal_request(seat.key, seat.network_id, proposal), {});
+  if (!decision) {
+    if (exit_status_of(decision.error()) != ExitStatus::kNoDaemon) return decision.error();
+    return error(decision.error().code,
+                 "{}\nIt may have been proposed, and has not been approved. Look in `arbiter "
+                 "proposal list --open` before you propose it again.",
+                 decision.error().message);
+  }
+  const codec::List& effects = decision->outcome.effects;
   const codec::List* effect = effects.empty() ? nullptr : effects.front().list();
   if (effect == nullptr || effect->size() != 3 || (*effect)[1].integer() == nullptr) {
     return error(ErrorCode::kUnavailable,
@@ -140,7 +164,11 @@ Result<ExitStatus> propose(const ProposeOptions& options, const GlobalOptions& g
   proposal.base = versions.back().number;
   ARBITER_ASSIGN(const uint64_t id, hand_in(seat, proposal, texts));
 
-  ARBITER_ASSIGN(ProposalView view, seat.client.await_proposal(id, is_examined));
+  if (options.mode) print_note("a mode does nothing by itself: the rules must test `mode`");
+  const Result<ProposalView> examined = seat.client.await_proposal(id, is_examined);
+  if (!examined)
+    return examined.error().at(fmt::format("proposal {} is recorded, and not yet approved", id));
+  ProposalView view = *examined;
   if (options.approve && view.is_open()) {
     ARBITER_ASSIGN(view, seat.move(view, ledger::Motion::kApprove, ""));
   }

@@ -90,7 +90,8 @@ Result<ExitStatus> report_parity(const ledger::Parity& parity, std::string_view 
     line.set("old_admitted", parity.admitted());
     ARBITER_TRY(print_json(std::move(line)));
   } else {
-    ARBITER_TRY(print_line(fmt::format("The old rules admit {} of {}.", parity.admitted(), report.cases)));
+    ARBITER_TRY(
+        print_line(fmt::format("The old rules admit {} of {}.", parity.admitted(), report.cases)));
     ARBITER_TRY(print_parity_report(report, parity.examples(), noun));
   }
   return report.passed() ? ExitStatus::kDone : ExitStatus::kAnswerIsNo;

@@ -98,10 +98,12 @@ kappa::Context ActiveRules::context_at(const Genesis& genesis, int64_t now_ms) c
 
 Status check_engine(const Network& network, int engine_version) {
   if (engine_version <= network.max_engine_version) return {};
-  return error(
-      ErrorCode::kUnavailable,
-      "it needs engine version {}, and this program supports versions up to {}; upgrade it",
-      engine_version, network.max_engine_version);
+  return error(ErrorCode::kUnavailable,
+               "it needs engine version {}, and this program supports versions up to {}; {}",
+               engine_version, network.max_engine_version,
+               engine_version <= kappa::kNewestEngineVersion
+                   ? "raise its setting max_engine_version"
+                   : "upgrade it");
 }
 
 Result<RulesetShelf::Rules> load_rules(const Network& network, const Terms& terms,

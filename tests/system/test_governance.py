@@ -99,6 +99,9 @@ def test_the_mode_and_the_corpus_change_the_same_way(daemon):
     assert daemon.json("query", "mode")[0]["value"] == "readonly"
     assert not pays(daemon, 1)
     enact(daemon, "--no-corpus")
+    shared_hash = daemon.json("status")[0]["rule_version_hash"]
+    refusal = daemon.run("propose", *KEY, "--rollback", shared_hash, status=2)
+    assert "give a number" in refusal.stderr
     enact(daemon, "--rollback", 1)
     assert pays(daemon, 1) and daemon.run("versions", "corpus").stdout == ""
 
@@ -140,6 +143,7 @@ def test_bad_proposals_are_refused_with_the_cause(arbiter, daemon):
     for flags, cause in [
         (["--rules", erasing], "AX-01"),
         (["--rules", tie], "PayTwice"),
+        (["--rules", saved("empty.kappa", "")], "has no rules"),
         (["--rules", "rules.kappa"], "changes nothing"),
         ([*good, "--round", 1], "round 1 is not in the future"),
         ([*good, "--epoch", 0], "epoch 0 is not in the future"),

@@ -190,7 +190,7 @@ TEST_F(Alone, StopsBeforeARoundWhoseEngineItLacks) {
   pass(100);
   EXPECT_EQ(replica_.role(), Role::kOutdated);
   EXPECT_THAT(replica_.status()->detail, HasSubstr("before round 2: it needs engine version 2"));
-  EXPECT_THAT(admit(add_request("a", 1)).error().message, HasSubstr("upgrade it"));
+  EXPECT_THAT(admit(add_request("a", 1)).error().message, HasSubstr("max_engine_version"));
   EXPECT_EQ(chain_->tip().round_id, 1);
   EXPECT_EQ(warnings_, replica_.status()->detail);
   EXPECT_FALSE(replica_.failure());
