@@ -45,6 +45,6 @@ planted_bug(early_vote vote-before-write daemon/replica/replica.cpp
 planted_bug(ignored_mark double-signature daemon/replica/signer.cpp
   "if (mark_.round_id == 0 ||" "if (true ||")
 planted_bug(late_snapshot progress daemon/replica/replica_callers.cpp
-  "if (undo && certified_id > 0)" "if (false)")
+  "if (undo && !chain_.certified().header.is_opening())" "if (false)")
 planted_bug(blocked_founding progress daemon/replica/log_follower.cpp
   "< kDeferToPeersMs" "< 1000 * kDeferToPeersMs")
