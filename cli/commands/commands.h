@@ -20,7 +20,6 @@ Command koto_command();
 Command contract_command();
 Command init_command();
 Command genesis_command();
-Command fork_command();
 Command ancestry_command();
 Command keygen_command();
 Command pubkey_command();

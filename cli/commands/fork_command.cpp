@@ -1,8 +1,8 @@
+#include "cli/commands/fork_command.h"
+
 #include <algorithm>
 #include <filesystem>
 
-#include "cli/commands/commands.h"
-#include "cli/commands/fork_database.h"
 #include "cli/commands/interruption.h"
 #include "cli/commands/parameters.h"
 #include "cli/documents/founding.h"
@@ -21,6 +21,7 @@ namespace arbiter::cli {
 namespace {
 
 struct ForkOptions {
+  ForkWriter write = nullptr;
   std::string folder;
   ForkPlan plan;
   std::optional<std::string> rules;
@@ -133,8 +134,7 @@ Result<ExitStatus> make_fork(const ForkOptions& options, const GlobalOptions& gl
   plan.changes.set("arbiters", ledger::to_list(arbiters));
 
   const auto data = (layout.arbiters.empty() ? folder : folder / node_name(0)) / "data";
-  ARBITER_ASSIGN(const ledger::Network network,
-                 write_fork_database(plan, global.client, data / "db"));
+  ARBITER_ASSIGN(const ledger::Network network, options.write(plan, global.client, data / "db"));
   ARBITER_TRY(complete_nodes(layout, network, folder));
   ARBITER_TRY(host::create_genesis_file(folder / "genesis.json", network.genesis));
   // With all its ancestors it could have outgrown what a daemon reads.
@@ -146,8 +146,8 @@ Result<ExitStatus> make_fork(const ForkOptions& options, const GlobalOptions& gl
 
 }  // namespace
 
-Command fork_command() {
-  const auto options = std::make_shared<ForkOptions>();
+Command fork_command(ForkWriter write) {
+  const auto options = std::make_shared<ForkOptions>(ForkOptions{write});
   ForkPlan& plan = options->plan;
   return {
       .name = "fork",

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import grpc
@@ -11,7 +12,7 @@ import pytest
 
 from cluster import (RULES, Etcd, Network, Node, eventually, save_lines, wait_until_level,
                      wait_until_voting)
-from programs import json_lines, run_arbiter
+from programs import BIN, json_lines, run_arbiter
 from signing import Caller, sign_vote
 
 DOUBLING = RULES.replace('effects: state.add("sum", by=n)', 'effects: state.add("sum", by=2 * n)')
@@ -55,6 +56,13 @@ def fork(site, folder, *flags, arbiters=1, etcd=None, reason="EXPERIMENTAL"):
     eventually(network.nodes[0].status,
                lambda status: status["certified_round_id"] > network.origin["round_id"] + 1)
     return network
+
+
+def test_fork_names_its_missing_program():
+    alone = shutil.copy(BIN / "arbiter", Path.cwd() / "alone")
+    done = subprocess.run([alone, "fork", "--dir", "next", "--reason", "EMERGENCY"],
+                          capture_output=True, text=True)
+    assert done.returncode == 2 and "arbiter-fork, which must be installed" in done.stderr
 
 
 def test_a_rule_upgrade_and_a_fork_of_that_fork(site, arbiter, api):

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "cli/client/client_options.h"
+#include "cli/commands/command.h"
 #include "engine/ledger/network.h"
 #include "engine/ledger/roster.h"
 
@@ -19,9 +20,10 @@ struct ForkPlan {
   std::vector<ledger::Arbiter> named_callers;  ///< Beside the parent's.
 };
 
-/// Runs the parent's ledger into a new database in `folder`, a round at a time, and opens the fork
-/// there.
-Result<ledger::Network> write_fork_database(const ForkPlan& plan, const ClientOptions& daemon,
-                                            const std::filesystem::path& folder);
+using ForkWriter = Result<ledger::Network> (*)(const ForkPlan& plan, const ClientOptions& daemon,
+                                               const std::filesystem::path& folder);
+
+/// `write` makes the first arbiter's database. Without one, the command can only be parsed.
+Command fork_command(ForkWriter write = nullptr);
 
 }  // namespace arbiter::cli

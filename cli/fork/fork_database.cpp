@@ -1,4 +1,4 @@
-#include "cli/commands/fork_database.h"
+#include "cli/fork/fork_database.h"
 
 #include "cli/client/client.h"
 #include "cli/commands/interruption.h"
