@@ -72,7 +72,8 @@ if(ARBITERD_BENCH)
   arbiterd_folder(bench/harness USES host PRIVATE arbiterd_proto)
   arbiterd_folder(bench/workloads USES bench/harness engine/kotodama
     PRIVATE arbiterd_proto arbiterd_etcd_proto)
-  arbiterd_folder(bench USES bench/workloads engine/echolua PROGRAM arbiter_bench)
+  arbiterd_folder(bench USES bench/workloads engine/echolua PROGRAM arbiter_bench
+    PRIVATE PkgConfig::sodium)
   target_compile_definitions(arbiterd_bench PRIVATE ARBITERD_ROOT="${PROJECT_SOURCE_DIR}")
 endif()
 

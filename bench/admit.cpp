@@ -8,23 +8,16 @@ namespace arbiter::bench {
 namespace {
 
 constexpr int kTrials = 5;
-constexpr Load kConcurrent{.messages = 30'000, .in_flight = 256};
 constexpr Load kOneAtATime{.messages = 1000, .in_flight = 1};
 constexpr Load kStreamed{.messages = 256, .in_flight = 16};
 constexpr int kRequestsPerMessage = 256;
-constexpr Target kRateTarget{Target::Kind::kRatioAtLeast, 0.7};
+constexpr Target kRateTarget{Target::Kind::kRatioAtLeast, 1.2};
+constexpr Target kLatencyTarget{Target::Kind::kRatioAtMost, 1};
 
-double per_second(size_t requests, const Trials& trials) {
-  return static_cast<double>(requests) / trials.seconds();
-}
-
-Figure latency(std::string_view name, double percentile, const Trials& ours, const Trials& peer) {
+Figure latency(std::string_view name, double percentile, const Trials& ours, const Trials& peer,
+               std::optional<Target> target = {}) {
   return {fmt::format("{}, p{} latency", name, percentile), "ms", ours.latency_ms(percentile),
-          peer.latency_ms(percentile)};
-}
-
-Trials calls_to(const Server& server, const Traffic& traffic, Load load) {
-  return Trials([&server, traffic, load] { return server.connection.drive_calls(traffic, load); });
+          peer.latency_ms(percentile), target};
 }
 
 }  // namespace
@@ -50,21 +43,21 @@ Result<Report> measure_admit() {
 
   const std::string concurrent = fmt::format("{} in flight", kConcurrent.in_flight);
   const std::string identified = concurrent + " with ids";
-  const double put_rate = per_second(kConcurrent.messages, puts);
+  const Measure put_rate = puts.per_second(kConcurrent.messages);
   return Report{
       "arbiterd",
       "etcd",
       {
-          {concurrent, "/s", per_second(kConcurrent.messages, admits), put_rate, kRateTarget},
+          {concurrent, "/s", admits.per_second(kConcurrent.messages), put_rate, kRateTarget},
           latency(concurrent, 50, admits, puts),
           latency(concurrent, 99, admits, puts),
-          {identified, "/s", per_second(kConcurrent.messages, with_ids), put_rate},
+          {identified, "/s", with_ids.per_second(kConcurrent.messages), put_rate},
           latency(identified, 50, with_ids, puts),
           latency(identified, 99, with_ids, puts),
-          {"streamed", "/s", per_second(kStreamed.messages * kRequestsPerMessage, streamed),
+          {"streamed", "/s", streamed.per_second(kStreamed.messages * kRequestsPerMessage),
            put_rate},
-          latency("one at a time", 50, lone_admits, lone_puts),
-          latency("one at a time", 99, lone_admits, lone_puts),
+          latency("one at a time", 50, lone_admits, lone_puts, kLatencyTarget),
+          latency("one at a time", 99, lone_admits, lone_puts, kLatencyTarget),
       }};
 }
 

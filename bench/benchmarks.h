@@ -9,6 +9,10 @@
 namespace arbiter::bench {
 
 Result<Report> measure_admit();
+Result<Report> measure_file_stream();
+Result<Report> measure_signed();
+Result<Report> measure_check();
+Result<Report> measure_guard();
 Result<Report> measure_rules();
 Result<Report> measure_memory();
 Result<Report> measure_network();
@@ -27,11 +31,16 @@ struct Benchmark {
 
 inline constexpr std::array kBenchmarks = {
     Benchmark{"admit", "durable admissions with receipts, against etcd's puts", measure_admit},
+    Benchmark{"file", "arbiter admit --file for 100,000 actors, against etcd's puts",
+              measure_file_stream},
+    Benchmark{"signed", "requests signed one by one, against libsodium on every core",
+              measure_signed},
+    Benchmark{"check", "dry runs over gRPC, against a bare echo", measure_check},
+    Benchmark{"guard", "a guard of four terms, against cel-js and Cedar", measure_guard},
     Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
     Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
     Benchmark{"network", "4, 7 and 16 arbiters on one etcd, against etcd's puts", measure_network},
-    Benchmark{"lua", "eight programs in the fold profile, against stock Lua and LuaJIT",
-              measure_lua},
+    Benchmark{"lua", "programs in the fold profile, against stock Lua and LuaJIT", measure_lua},
     Benchmark{"growth", "deeper calls and longer folds, against shallow and short",
               measure_lua_growth},
     Benchmark{"kotodama", "three programs on the IVM with gas on, against stock Lua",

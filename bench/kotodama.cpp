@@ -8,7 +8,7 @@ namespace arbiter::bench {
 namespace {
 
 constexpr int kKotodamaTrials = 5;
-constexpr Target kAsFastAsLua{Target::Kind::kRatioAtLeast, 1.0};
+constexpr Target kFasterThanLua{Target::Kind::kRatioAtLeast, 1.5};
 
 /// Both sides start a process and compile the source.
 Result<Figure> measure_twins(std::string_view name, const std::filesystem::path& folder) {
@@ -34,7 +34,7 @@ Result<Report> measure_kotodama() {
     ARBITER_ASSIGN(report.figures.emplace_back(), measure_twins(name, folder.path()));
   }
   report.figures.emplace_back(geometric_mean(report.figures, "geometric mean")).target =
-      kAsFastAsLua;
+      kFasterThanLua;
   return report;
 }
 

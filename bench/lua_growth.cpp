@@ -96,9 +96,10 @@ Result<Report> measure_lua_growth() {
   ARBITER_TRY(Trials::interleave({&deep, &shallow}, kGrowthTrials));
 
   ARBITER_ASSIGN(const Program accounts, compile_fold(kAccounts));
-  Figure memory{.name = "memory, the same windows", .unit = "MB", .target = kFlat};
-  Trials long_window([&] { return time_window(accounts, 10 * kShortWindow, memory.value); });
-  Trials short_window([&] { return time_window(accounts, kShortWindow, memory.peer); });
+  double long_mb = 0;
+  double short_mb = 0;
+  Trials long_window([&] { return time_window(accounts, 10 * kShortWindow, long_mb); });
+  Trials short_window([&] { return time_window(accounts, kShortWindow, short_mb); });
   ARBITER_TRY(Trials::interleave({&long_window, &short_window}, kGrowthTrials));
 
   return Report{"large",
@@ -107,7 +108,7 @@ Result<Report> measure_lua_growth() {
                   shallow.seconds() * 1e9, kFlat},
                  {fmt::format("an entry, of {} and {}", 10 * kShortWindow, kShortWindow), "ns",
                   long_window.seconds() * 1e9, short_window.seconds() * 1e9, kFlat},
-                 memory}};
+                 {"memory, the same windows", "MB", long_mb, short_mb, kFlat}}};
 }
 
 }  // namespace arbiter::bench

@@ -11,12 +11,11 @@ namespace arbiter::bench {
 namespace {
 
 constexpr int kNetworkTrials = 3;
-constexpr Load kPuts{.messages = 30'000, .in_flight = 256};
 constexpr Load kNetworkOneAtATime{.messages = 100, .in_flight = 1};
 constexpr size_t kMessages = 112;        ///< Over all arbiters; 4, 7 and 16 divide it.
 constexpr size_t kMessagesInFlight = 4;  ///< At each.
 constexpr int kNetworkRequestsPerMessage = 256;
-constexpr Target kNetworkRateTarget{Target::Kind::kRatioAtLeast, 0.4};
+constexpr Target kNetworkRateTarget{Target::Kind::kRatioAtLeast, 0.7};
 
 /// One stream to each arbiter, all at once.
 Result<Timing> stream_to_all(const std::vector<Server>& network, const Traffic& traffic) {
@@ -55,7 +54,7 @@ Status measure_size(size_t arbiters, std::vector<Figure>& figures) {
   EtcdPuts etcd_puts;
 
   Trials streamed([&] { return stream_to_all(network, quota.stream(kNetworkRequestsPerMessage)); });
-  Trials puts([&] { return peer.connection.drive_calls(etcd_puts.calls(), kPuts); });
+  Trials puts = calls_to(peer, etcd_puts.calls(), kConcurrent);
   ARBITER_TRY(Trials::interleave({&streamed, &puts}, kNetworkTrials));
   Trials lone([&] {
     return network[0].connection.drive_calls(quota.calls(RequestIds::kNone), kNetworkOneAtATime);
@@ -70,7 +69,7 @@ Status measure_size(size_t arbiters, std::vector<Figure>& figures) {
   const std::string name = fmt::format("{} arbiters, ", arbiters);
   figures.push_back({name + "streamed", "/s",
                      kMessages * kNetworkRequestsPerMessage / streamed.seconds(),
-                     kPuts.messages / puts.seconds(),
+                     puts.per_second(kConcurrent.messages),
                      arbiters == 4 ? std::optional(kNetworkRateTarget) : std::nullopt});
   figures.push_back(
       {name + "one at a time, p50", "ms", lone.latency_ms(50), lone_puts.latency_ms(50)});

@@ -1,17 +1,17 @@
 #include "bench/benchmarks.h"
 #include "bench/harness/trials.h"
 #include "bench/workloads/agents.h"
-#include "engine/kappa/ruleset.h"
+#include "bench/workloads/rulesets.h"
 #include "engine/state/memory_state.h"
 
 namespace arbiter::bench {
 namespace {
 
 constexpr int kRuleTrials = 15;
-constexpr size_t kManyRules = 1000;
+constexpr size_t kManyRules = 10'000;
 constexpr size_t kDecisionsPerTrial = 20'000;
 constexpr size_t kDecisionsPerRound = 256;
-constexpr Target kCostTarget{Target::Kind::kRatioAtMost, 2};
+constexpr Target kCostTarget{Target::Kind::kRatioAtMost, 1.5};
 
 std::string rule_name(size_t rule) {
   return fmt::format("Quota{:04}", rule);
@@ -39,11 +39,7 @@ rule {} {{
 Result<std::shared_ptr<const kappa::Ruleset>> load_rules(size_t count) {
   std::string source;
   for (size_t rule = 0; rule < count; ++rule) source += quota_rule(rule);
-  const kappa::Ruleset::Loaded loaded = kappa::Ruleset::load(source);
-  if (!loaded.ruleset) {
-    return invalid("{}", diagnostics::render(loaded.diagnostics, "quotas.kappa", source));
-  }
-  return loaded.ruleset;
+  return load_ruleset(source);
 }
 
 struct Request {
@@ -85,8 +81,8 @@ Result<Timing> time_decisions(const kappa::Ruleset& ruleset) {
   return Timing{.seconds = seconds_since(start)};
 }
 
-double nanoseconds_each(const Trials& trials) {
-  return trials.seconds() * 1e9 / kDecisionsPerTrial;
+Measure nanoseconds_each(const Trials& trials) {
+  return trials.seconds() * (1e9 / kDecisionsPerTrial);
 }
 
 }  // namespace

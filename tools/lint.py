@@ -111,6 +111,8 @@ def main() -> int:
         passes("shellcheck", ["shellcheck", "dev", ".ci/run", *project_files("*.sh")]),
         passes("flake8", [sys.executable, "-m", "flake8", *python]),
         passes("mypy", [sys.executable, "-m", "mypy", *typed]),
+        passes("eslint", ["eslint", *project_files("*.js")]),
+        passes("tsc", ["tsc", "--project", "bench/peers"]),
         tidy_all(tidied, arguments.build.resolve()),
     ]
     return 0 if all(results) else 1

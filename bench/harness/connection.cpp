@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/generic/generic_stub.h>
 
@@ -189,6 +190,8 @@ class StreamLoad {
 }  // namespace
 
 Connection::Connection(const std::string& address) {
+  // Debian's Abseil searches a graph at each lock. A slow client would pull every ratio towards 1.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // A call that is silently sent again would hide a failure.

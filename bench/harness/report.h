@@ -6,6 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "bench/harness/measure.h"
+#include "engine/codec/value.h"
+
 namespace arbiter::bench {
 
 struct Target {
@@ -19,11 +22,11 @@ struct Target {
 struct Figure {
   std::string name;
   std::string_view unit;
-  double value = 0;
-  double peer = 0;
+  Measure value;
+  Measure peer;
   std::optional<Target> target;
 
-  double ratio() const { return value / peer; }
+  double ratio() const { return value.median / peer.median; }
   bool misses_target() const;
 };
 
@@ -33,9 +36,10 @@ struct Report {
   std::vector<Figure> figures;
 
   std::string to_table() const;
+  codec::Map to_map() const;
 };
 
-/// Of rates.
+/// Of rates. Its range runs from the mean of the slowest trials to that of the fastest.
 Figure geometric_mean(const std::vector<Figure>& figures, std::string name);
 
 }  // namespace arbiter::bench

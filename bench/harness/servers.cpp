@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 
 #include "arbiter/v1/arbiter.pb.h"
+#include "bench/harness/echo_server.h"
 #include "bench/harness/interruption.h"
 #include "host/clock.h"
 #include "host/files.h"
@@ -78,14 +79,19 @@ fs::path Server::data() const {
   return folder.path() / kDataFolder;
 }
 
-Result<Server> start_arbiterd(std::string_view rules) {
+Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis) {
   ARBITER_ASSIGN(ScratchFolder folder, create_server_folder());
   const fs::path rules_file = folder.path() / "rules.kappa";
   ARBITER_TRY(host::create_file(rules_file, rules, host::Access::kShared));
-  return start_server(folder,
-                      {programs_folder() / "arbiterd", "--dev", "--rules", rules_file, "--data",
-                       folder.path() / kDataFolder, "--listen", "127.0.0.1:0"},
-                      "listening on");
+  std::vector<std::string> command = {
+      programs_folder() / "arbiterd", "--dev",    "--rules",    rules_file, "--data",
+      folder.path() / kDataFolder,    "--listen", "127.0.0.1:0"};
+  if (!draft_genesis.empty()) {
+    const fs::path draft_file = folder.path() / "draft.json";
+    ARBITER_TRY(host::create_file(draft_file, draft_genesis, host::Access::kShared));
+    command.insert(command.end(), {"--genesis", draft_file});
+  }
+  return start_server(folder, std::move(command), "listening on");
 }
 
 Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,
@@ -139,6 +145,11 @@ Result<Server> start_etcd() {
        // Its JSON gateway would keep dialling port 0.
        "--enable-grpc-gateway=false"},
       "serving insecure client requests on");
+}
+
+Result<Server> start_echo() {
+  ARBITER_ASSIGN(ScratchFolder folder, create_server_folder());
+  return start_server(folder, {"/proc/self/exe", std::string(kServeEchoFlag)}, "listening on");
 }
 
 }  // namespace arbiter::bench

@@ -8,6 +8,7 @@
 #include "bench/harness/child_process.h"
 #include "bench/harness/connection.h"
 #include "bench/harness/scratch_folder.h"
+#include "bench/harness/trials.h"
 
 namespace arbiter::bench {
 
@@ -24,8 +25,9 @@ struct Server {
   std::filesystem::path data() const;
 };
 
-/// The `arbiterd` beside this program, as the one arbiter of a new network with these κ rules.
-Result<Server> start_arbiterd(std::string_view rules);
+/// The `arbiterd` beside this program, as the one arbiter of a new network with these κ rules,
+/// and this draft genesis if there is one.
+Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis = {});
 
 /// A new network of that many on this etcd, with vouched callers, once all of them follow the log.
 Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,
@@ -33,5 +35,15 @@ Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiter
 
 /// The `etcd` on the PATH, as a cluster of one.
 Result<Server> start_etcd();
+
+/// This program, as `serve_echo` runs it.
+Result<Server> start_echo();
+
+/// One trial of unary calls, wherever rates are compared.
+inline constexpr Load kConcurrent{.messages = 30'000, .in_flight = 256};
+
+inline Trials calls_to(const Server& server, const Traffic& traffic, Load load) {
+  return Trials([&server, traffic, load] { return server.connection.drive_calls(traffic, load); });
+}
 
 }  // namespace arbiter::bench

@@ -17,6 +17,12 @@ double percentile_of(std::vector<double> samples, double percentile) {
   return *chosen;
 }
 
+Measure measure_of(const std::vector<double>& trials) {
+  const double median = percentile_of(trials, 50);
+  const auto [least, most] = std::minmax_element(trials.begin(), trials.end());
+  return {median, *least, *most, trials.size()};
+}
+
 }  // namespace
 
 Status Trials::interleave(const std::vector<Trials*>& sides, int count) {
@@ -33,18 +39,18 @@ Status Trials::interleave(const std::vector<Trials*>& sides, int count) {
   return {};
 }
 
-double Trials::seconds() const {
+Measure Trials::seconds() const {
   std::vector<double> each;
   for (const Timing& timing : timings_) each.push_back(timing.seconds);
-  return percentile_of(std::move(each), 50);
+  return measure_of(each);
 }
 
-double Trials::latency_ms(double percentile) const {
+Measure Trials::latency_ms(double percentile) const {
   std::vector<double> each;
   for (const Timing& timing : timings_) {
     each.push_back(percentile_of(timing.latencies_ms, percentile));
   }
-  return percentile_of(std::move(each), 50);
+  return measure_of(each);
 }
 
 }  // namespace arbiter::bench

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "bench/harness/measure.h"
 #include "bench/harness/timing.h"
 #include "engine/diagnostics/result.h"
 
@@ -17,9 +18,10 @@ class Trials {
   /// After a warm-up of each, the sides take `count` turns, so that they meet the same noise.
   static Status interleave(const std::vector<Trials*>& sides, int count);
 
-  // Each is the median over the trials.
-  double seconds() const;
-  double latency_ms(double percentile) const;
+  Measure seconds() const;
+  /// For trials that each do `count` of something.
+  Measure per_second(size_t count) const { return static_cast<double>(count) / seconds(); }
+  Measure latency_ms(double percentile) const;
 
  private:
   std::function<Result<Timing>()> trial_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <random>
 #include <string>
 
@@ -24,6 +25,13 @@ inline std::string random_hex(Random& random, size_t length) {
   while (text.size() < length) text += fmt::format("{:016x}", random());
   text.resize(length);
   return text;
+}
+
+/// As JSON. With its caller and tool it makes a request of about 200 bytes.
+inline std::string completion_event(int64_t tokens, Random& random) {
+  return fmt::format(
+      R"({{"model":"general-large","prompt_sha256":"{}","stream":true,"tokens":{},"trace":"{}"}})",
+      random_hex(random, 64), tokens, random_hex(random, 32));
 }
 
 }  // namespace arbiter::bench

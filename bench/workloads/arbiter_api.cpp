@@ -32,6 +32,22 @@ Traffic admit_stream(int requests_per_message, std::function<void(v1::Request&)>
   return {method("AdmitStream"), next_message, check_reply};
 }
 
+Status expect_entries(const Server& arbiterd, uint64_t sent) {
+  ARBITER_ASSIGN(const auto status,
+                 call<v1::Status>(arbiterd, "GetStatus", v1::GetStatusRequest()));
+  if (status.entries() == sent) return {};
+  return invalid("{} requests were sent, but the ledger has {}", sent, status.entries());
+}
+
+Status expect_stored(const Server& arbiterd, std::string_view name, std::string_view agent,
+                     int64_t expected) {
+  v1::QueryRequest query;
+  query.set_expression(fmt::format(R"(state.get("{}", "{}"))", name, agent));
+  ARBITER_ASSIGN(const auto stored, call<v1::QueryReply>(arbiterd, "Query", query));
+  if (stored.value_json() == std::to_string(expected)) return {};
+  return invalid("{} should be {}, but is '{}'", query.expression(), expected, stored.value_json());
+}
+
 Status sample_receipt(const v1::Decision& decision, std::vector<std::string>& sample) {
   if (decision.finality() < v1::FINALITY_QUORUM || decision.receipt().empty()) {
     return invalid("entry {} has no certified receipt", decision.index());

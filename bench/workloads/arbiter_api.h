@@ -32,6 +32,11 @@ Result<Reply> call(const Server& arbiterd, std::string_view name, const Request&
 Traffic admit_stream(int requests_per_message, std::function<void(v1::Request&)> fill,
                      std::function<Status(const v1::Decision&)> check);
 
+Status expect_entries(const Server& arbiterd, uint64_t sent);
+/// Fails unless `state.get(name, agent)` is `expected`.
+Status expect_stored(const Server& arbiterd, std::string_view name, std::string_view agent,
+                     int64_t expected);
+
 /// Fails unless it has a certified receipt. Adds about one in a thousand to `sample`.
 Status sample_receipt(const v1::Decision& decision, std::vector<std::string>& sample);
 Status verify_receipts(const Server& arbiterd, const std::vector<std::string>& receipts);

@@ -1,6 +1,7 @@
 #include "bench/workloads/token_quota.h"
 
 #include "bench/workloads/arbiter_api.h"
+#include "bench/workloads/caller_keys.h"
 
 namespace arbiter::bench {
 namespace {
@@ -9,25 +10,33 @@ constexpr int64_t kBudgetTokens = 10'000'000;
 constexpr uint64_t kMaxTokensPerRequest = 4000;
 constexpr size_t kAgentSampleInterval = 97;
 
+int64_t random_tokens(Random& random) {
+  return static_cast<int64_t>(1 + random() % kMaxTokensPerRequest);
+}
+
+template <typename Message>
+std::string carrying(const v1::Envelope& envelope) {
+  Message message;
+  *message.mutable_envelope() = envelope;
+  return message.SerializeAsString();
+}
+
 void fill(v1::Request& request, size_t agent, int64_t tokens, Random& random) {
   request.set_caller(agent_name(agent));
   request.set_tool("complete");
-  request.set_event_json(fmt::format(
-      R"({{"model":"general-large","prompt_sha256":"{}","stream":true,"tokens":{},"trace":"{}"}})",
-      random_hex(random, 64), tokens, random_hex(random, 32)));
+  request.set_event_json(completion_event(tokens, random));
 }
 
 /// The state holds what `agent` spent, and one token more than is left is denied.
-Status audit_agent(const Server& arbiterd, size_t agent, int64_t spent, Random& random) {
-  v1::QueryRequest query;
-  query.set_expression(fmt::format(R"(state.get("spent", "{}"))", agent_name(agent)));
-  ARBITER_ASSIGN(const auto stored, call<v1::QueryReply>(arbiterd, "Query", query));
-  if (stored.value_json() != std::to_string(spent)) {
-    return invalid("{} spent {}, but the state has '{}'", agent_name(agent), spent,
-                   stored.value_json());
-  }
+Status audit_agent(const Server& arbiterd, size_t agent, int64_t spent, CallerKeys* keys,
+                   Random& random) {
+  ARBITER_TRY(expect_stored(arbiterd, "spent", agent_name(agent), spent));
   v1::AdmitRequest excess;
   fill(*excess.mutable_request(), agent, kBudgetTokens - spent + 1, random);
+  if (keys != nullptr) {
+    ARBITER_ASSIGN(*excess.mutable_envelope(), keys->seal(agent, excess.request()));
+    excess.clear_request();
+  }
   ARBITER_ASSIGN(const auto decision, call<v1::Decision>(arbiterd, "Admit", excess));
   if (decision.outcome().admitted() || decision.outcome().rule() != "OverBudget") {
     return invalid("{} passed its budget, and got: {}", agent_name(agent),
@@ -76,13 +85,47 @@ Traffic TokenQuota::stream(int requests_per_message) {
       [this](const v1::Decision& decision) { return check(decision); });
 }
 
-void TokenQuota::fill_next(v1::Request& request, RequestIds ids) {
+Traffic TokenQuota::checks() {
+  const auto next_message = [this] {
+    v1::CheckRequest message;
+    const size_t agent = random_() % kAgentCount;
+    fill(*message.mutable_request(), agent, random_tokens(random_), random_);
+    return message.SerializeAsString();
+  };
+  const auto check_reply = [](const std::string& bytes) -> Status {
+    ARBITER_ASSIGN(const auto reply, parse<v1::CheckReply>(bytes));
+    if (reply.outcome().admitted() && reply.outcome().rule() == "Complete") return {};
+    return invalid("a dry run was wrongly decided: {}", reply.ShortDebugString());
+  };
+  return {method("Check"), next_message, check_reply};
+}
+
+Result<Traffic> TokenQuota::signed_one_by_one(size_t count, Transport transport) {
+  ARBITER_INVARIANT(keys_ != nullptr);
+  const bool is_stream = transport == Transport::kStream;
+  std::vector<std::string> messages;
+  while (messages.size() < count) {
+    v1::Request request;
+    const size_t agent = fill_next(request, RequestIds::kNone);
+    ARBITER_ASSIGN(const v1::Envelope envelope, keys_->seal(agent, request));
+    messages.push_back(is_stream ? carrying<v1::AdmitStreamRequest>(envelope)
+                                 : carrying<v1::AdmitRequest>(envelope));
+  }
+  Traffic traffic = is_stream ? stream(1) : calls(RequestIds::kNone);
+  traffic.next_message = [messages = std::move(messages), next = size_t{0}]() mutable {
+    return std::move(messages.at(next++));
+  };
+  return traffic;
+}
+
+size_t TokenQuota::fill_next(v1::Request& request, RequestIds ids) {
   const size_t agent = random_() % kAgentCount;
-  const auto tokens = static_cast<int64_t>(1 + random_() % kMaxTokensPerRequest);
+  const int64_t tokens = random_tokens(random_);
   fill(request, agent, tokens, random_);
   if (ids == RequestIds::kUnique) request.set_id(random_hex(random_, 32));
   spent_by_agent_[agent] += tokens;
   ++sent_;
+  return agent;
 }
 
 Status TokenQuota::check(const v1::Decision& decision) {
@@ -95,14 +138,10 @@ Status TokenQuota::check(const v1::Decision& decision) {
 }
 
 Status TokenQuota::audit(const Server& arbiterd) const {
-  ARBITER_ASSIGN(const auto status,
-                 call<v1::Status>(arbiterd, "GetStatus", v1::GetStatusRequest()));
-  if (status.entries() != sent_) {
-    return invalid("{} requests were sent, but the ledger has {}", sent_, status.entries());
-  }
+  ARBITER_TRY(expect_entries(arbiterd, sent_));
   Random random;
   for (size_t agent = 0; agent < kAgentCount; agent += kAgentSampleInterval) {
-    ARBITER_TRY(audit_agent(arbiterd, agent, spent_by_agent_[agent], random));
+    ARBITER_TRY(audit_agent(arbiterd, agent, spent_by_agent_[agent], keys_, random));
   }
   return verify_receipts(arbiterd, sampled_receipts_);
 }

@@ -1,5 +1,6 @@
 """Runs what the docs show."""
 
+import json
 import os
 import re
 import shlex
@@ -64,12 +65,34 @@ def test_the_demo():
         assert expected in shown
 
 
-def test_a_benchmark_prints_its_ratio():
+def test_a_benchmark_reports_its_ratio_and_spread(tmp_path):
     """Whether it meets its target depends on the machine's load, so either verdict will do."""
-    done = subprocess.run([BIN / "arbiter_bench", "rules"], capture_output=True, text=True,
-                          timeout=PATIENCE_S)
-    verdict = re.search(r" \d+\.\d+x +<= 2x +(met|MISSED)", done.stdout)[1]
+    done = subprocess.run([BIN / "arbiter_bench", "rules", "--json", tmp_path / "bench.json"],
+                          capture_output=True, text=True, timeout=PATIENCE_S)
+    ratio, verdict = re.search(r"±\d+% +(\d+\.\d+)x +<= 1.5x +(met|MISSED)", done.stdout).groups()
     assert done.returncode == {"met": 0, "MISSED": 3}[verdict]
+
+    document = json.loads((tmp_path / "bench.json").read_text())
+    assert document["format"] == 1
+    [figure] = document["benchmarks"]["rules"]["figures"]
+    for side in figure["value"], figure["peer"]:
+        assert 0 < side["min"] < side["median"] < side["max"]
+    assert figure["ratio"] == pytest.approx(float(ratio), abs=0.006)
+    assert figure["ratio"] == pytest.approx(figure["value"]["median"] / figure["peer"]["median"],
+                                            abs=1e-5)
+    assert figure["target"] == {"kind": "ratio_at_most", "bound": 1.5, "met": verdict == "met"}
+
+
+@pytest.mark.parametrize("arguments, complaint", [
+    (["--json"], "--json needs a file"),
+    (["rules", "--json", "/dev/null/bench.json"], "/dev/null/bench.json"),
+    (["nothing"], "there is no benchmark 'nothing'"),
+])
+def test_bad_arguments_are_refused_before_any_benchmark(arguments, complaint):
+    done = subprocess.run([BIN / "arbiter_bench", *arguments], capture_output=True, text=True,
+                          timeout=PATIENCE_S)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert complaint in done.stderr
 
 
 def test_each_dev_command_shown_exists():
