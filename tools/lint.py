@@ -14,6 +14,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CHECKS = ROOT / ".clang-tidy"
 TIDY = ["clang-tidy", "--quiet", f"--config-file={CHECKS}"]
+# Only Debian's own Node.js knows where Debian keeps ESLint's modules.
+ESLINT = ["env", "NODE_PATH=/usr/share/nodejs", "eslint"]
 
 
 def output_of(*command: str) -> str:
@@ -111,7 +113,7 @@ def main() -> int:
         passes("shellcheck", ["shellcheck", "dev", ".ci/run", *project_files("*.sh")]),
         passes("flake8", [sys.executable, "-m", "flake8", *python]),
         passes("mypy", [sys.executable, "-m", "mypy", *typed]),
-        passes("eslint", ["eslint", *project_files("*.js")]),
+        passes("eslint", [*ESLINT, *project_files("*.js")]),
         passes("tsc", ["tsc", "--project", "bench/peers"]),
         tidy_all(tidied, arguments.build.resolve()),
     ]

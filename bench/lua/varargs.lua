@@ -1,5 +1,5 @@
 -- Passing, selecting, packing and unpacking variable arguments.
-local unpack = table.unpack or unpack
+local unpack = table.unpack or rawget(_G, "unpack") -- LuaJIT has only the global.
 local function sum(...)
   local total = 0
   for i = 1, select("#", ...) do total = total + select(i, ...) end

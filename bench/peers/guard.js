@@ -1,4 +1,4 @@
-// Times the guard of AcceptCommitment in another engine, for bench/guard.cpp, and prints the seconds.
+// Times the guard of AcceptCommitment in another engine, and prints the seconds.
 // usage: node guard.js PACKAGES_FOLDER cel|cedar CASES_FILE PASSES
 "use strict";
 
@@ -8,9 +8,10 @@ const { pathToFileURL } = require("node:url");
 
 /**
  * @typedef {{type: string, status: string, actor: string, amount: number}} Commitment
- * @typedef {{stake: Record<string, number>, reputation: Record<string, Record<string, number>>}} State
+ * @typedef {Record<string, number>} Amounts
+ * @typedef {{stake: Amounts, reputation: Record<string, Amounts>}} State
  * @typedef {{event: Commitment, holds: boolean}} Case
- * @typedef {(event: Commitment) => () => boolean} Engine Does all that it can before the clock starts.
+ * @typedef {(event: Commitment) => () => boolean} Engine Prepares a case, before the clock starts.
  */
 
 /**
@@ -36,11 +37,10 @@ function load(folder, name) {
  */
 async function cel(folder, state) {
   const { Environment } = /** @type {CelPackage} */ (await load(folder, "@marcbachmann/cel-js"));
-  const stakes = new Map(Object.entries(state.stake).map(([actor, stake]) => [actor, BigInt(stake)]));
-  const scores = new Map(Object.entries(state.reputation).map(([actor, domains]) => [
-    actor,
-    new Map(Object.entries(domains).map(([domain, score]) => [domain, BigInt(score)])),
-  ]));
+  /** @param {Amounts} amounts */
+  const toMap = (amounts) => new Map(Object.entries(amounts).map(([key, n]) => [key, BigInt(n)]));
+  const stakes = toMap(state.stake);
+  const scores = new Map(Object.entries(state.reputation).map(([key, by]) => [key, toMap(by)]));
   class TypedCommitment {
     /** @param {Commitment} event */
     constructor(event) {
@@ -86,7 +86,7 @@ async function cedar(folder, state) {
       && principal.reputation.commissioning >= 100
     };`,
   });
-  if (parsed.type !== "success") throw new Error(`Cedar refuses the guard: ${JSON.stringify(parsed)}`);
+  if (parsed.type !== "success") throw new Error(`Cedar failed: ${JSON.stringify(parsed)}`);
   return ({ type, status, actor, amount }) => {
     const principal = { type: "Actor", id: actor };
     const attrs = { stake: state.stake[actor], reputation: state.reputation[actor] };
