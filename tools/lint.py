@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CHECKS = ROOT / ".clang-tidy"
 TIDY = ["clang-tidy", "--quiet", f"--config-file={CHECKS}"]
 # Only Debian's own Node.js knows where Debian keeps ESLint's modules.
-ESLINT = ["env", "NODE_PATH=/usr/share/nodejs", "eslint"]
+ESLINT = ["env", "NODE_PATH=/usr/share/nodejs", "eslint", "--format=unix"]
 
 
 def output_of(*command: str) -> str:
