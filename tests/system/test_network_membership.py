@@ -166,7 +166,7 @@ def test_a_quorum_gives_an_arbiter_a_new_key_and_then_removes_another(site, netw
     new.stop()
     old.start()
     wait_until_level([first, old])
-    assert old.status()["role"] == "observing"
+    old.wait_until(role="observing")  # The role is refreshed a tick after the rounds.
     assert "no quorum" in network.admit(first, "--timeout", 2, "tool=book", status=3).stderr
 
 
