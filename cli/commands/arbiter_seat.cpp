@@ -7,7 +7,6 @@
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/key_file.h"
-#include "host/network_files.h"
 
 namespace arbiter::cli {
 namespace {
@@ -37,10 +36,7 @@ std::vector<Parameter> with_seat_parameters(std::vector<Parameter> own, SeatOpti
 
 Result<Seat> Seat::take(const SeatOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const crypto::SigningKey key, host::read_key_file(options.key));
-  std::optional<ledger::Genesis> genesis;
-  if (options.genesis) {
-    ARBITER_ASSIGN(genesis, host::read_genesis_file(*options.genesis));
-  }
+  ARBITER_ASSIGN(const auto genesis, genesis_to_sign_for(options.genesis));
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(genesis, client));
   ARBITER_ASSIGN(const Membership membership, client.arbiters());

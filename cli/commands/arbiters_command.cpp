@@ -11,7 +11,6 @@
 #include "engine/diagnostics/diagnostic.h"
 #include "host/clock.h"
 #include "host/key_file.h"
-#include "host/network_files.h"
 
 namespace arbiter::cli {
 namespace {
@@ -104,10 +103,7 @@ std::string readable_approval(const std::string& change, const Tally& tally,
 Result<ExitStatus> approve(const ApproveOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const crypto::SigningKey key, host::read_key_file(options.key));
   ARBITER_ASSIGN(const auto added, named_keys_from(options.added, "--add"));
-  std::optional<ledger::Genesis> genesis;
-  if (options.genesis) {
-    ARBITER_ASSIGN(genesis, host::read_genesis_file(*options.genesis));
-  }
+  ARBITER_ASSIGN(const auto genesis, genesis_to_sign_for(options.genesis));
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   ARBITER_ASSIGN(const NetworkId network_id, network_id_to_sign(genesis, client));
   ARBITER_ASSIGN(const Membership membership, client.arbiters());

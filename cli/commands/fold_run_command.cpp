@@ -3,9 +3,9 @@
 #include "cli/documents/lua_file.h"
 #include "cli/input/request_source.h"
 #include "cli/output/console.h"
-#include "engine/crypto/blake3.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "engine/echolua/fold.h"
+#include "engine/folds/proving.h"
 #include "engine/ledger/entry.h"
 #include "host/random.h"
 
@@ -65,8 +65,8 @@ Result<ExitStatus> run_fold(const FoldRunOptions& options, const GlobalOptions& 
   ARBITER_TRY(print_line(*state));
   ARBITER_TRY(flush_output());
   if (!global.json) {
-    print_note(fmt::format("State-Root blake3:{}, {} bytes; at most {} fuel for an entry",
-                           crypto::blake3(*state).hex(), state->size(), most_fuel));
+    print_note(fmt::format("State-Root {}, {} bytes; at most {} fuel for an entry",
+                           folds::state_root_of(*state), state->size(), most_fuel));
   }
   return ExitStatus::kDone;
 }

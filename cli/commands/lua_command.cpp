@@ -6,6 +6,7 @@
 #include "cli/output/console.h"
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
+#include "engine/ledger/fold_requests.h"
 #include "host/files.h"
 #include "host/random.h"
 
@@ -121,8 +122,12 @@ Result<ExitStatus> run(const LuaOptions& options, const GlobalOptions& global) {
   return lost_daemon ? ExitStatus::kNoDaemon : ExitStatus::kAnswerIsNo;
 }
 
-std::string fold_root_of(const Program& program) {
-  return program.fold_root().hex();
+/// For people, `lead` comes first.
+Result<ExitStatus> print_fold_root(const Program& program, const std::string& lead, bool json) {
+  const crypto::Hash root = program.fold_root();
+  ARBITER_TRY(json ? print_json({{"fold_root", root.hex()}})
+                   : print_line(lead + ledger::fold_root_text(root)));
+  return ExitStatus::kDone;
 }
 
 Result<ExitStatus> compile(const LuaOptions& options, const GlobalOptions& global) {
@@ -132,18 +137,12 @@ Result<ExitStatus> compile(const LuaOptions& options, const GlobalOptions& globa
     return invalid("{}: the output would replace the source", host::display_name(options.output));
   }
   ARBITER_TRY(write_lua_program(program, options.output));
-  const std::string root = fold_root_of(program);
-  ARBITER_TRY(global.json ? print_json({{"fold_root", root}}) : print_line("sha256:" + root));
-  return ExitStatus::kDone;
+  return print_fold_root(program, "", global.json);
 }
 
 Result<ExitStatus> lint(const LuaOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const Program program, read_program(options));
-  const std::string root = fold_root_of(program);
-  ARBITER_TRY(global.json ? print_json({{"fold_root", root}})
-                          : print_line(fmt::format("{}: ok, sha256:{}",
-                                                   host::display_name(options.file), root)));
-  return ExitStatus::kDone;
+  return print_fold_root(program, host::display_name(options.file) + ": ok, ", global.json);
 }
 
 Result<ExitStatus> disassemble(const LuaOptions& options, const GlobalOptions& global) {

@@ -37,9 +37,7 @@ Result<std::optional<SigningPlan>> plan_signing(const SigningOptions& options) {
   const auto key = host::read_key_file(*key_path);
   if (!key) return key.error().at(options.key ? "--key" : "ARBITER_KEY");
   SigningPlan plan{*key};
-  if (options.genesis) {
-    ARBITER_ASSIGN(plan.genesis, host::read_genesis_file(*options.genesis));
-  }
+  ARBITER_ASSIGN(plan.genesis, genesis_to_sign_for(options.genesis));
   const int64_t limit_ms = plan.genesis ? plan.genesis->request_id_ttl_ms : ledger::kMaxTimeMs;
   ARBITER_ASSIGN(plan.lifetime_ms, lifetime_of(options.expiry_s, limit_ms));
   return std::optional(std::move(plan));
@@ -73,6 +71,14 @@ Result<NetworkId> network_id_to_sign(const std::optional<ledger::Genesis>& genes
   if (!genesis || genesis->network_id() == facts.network_id) return facts.network_id;
   return invalid("--genesis is of the network {}, but the daemon serves another network, {}",
                  genesis->network_id().hex(), facts.network_id.hex());
+}
+
+Result<std::optional<ledger::Genesis>> genesis_to_sign_for(const std::optional<std::string>& path) {
+  std::optional<ledger::Genesis> genesis;
+  if (path) {
+    ARBITER_ASSIGN(genesis, host::read_genesis_file(*path));
+  }
+  return genesis;
 }
 
 }  // namespace arbiter::cli

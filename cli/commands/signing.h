@@ -33,4 +33,7 @@ Status check_signable(const input::RequestSource& source, const SigningPlan& pla
 Result<NetworkId> network_id_to_sign(const std::optional<ledger::Genesis>& genesis,
                                      const Client& client);
 
+/// The one that `--genesis` names, if it was given.
+Result<std::optional<ledger::Genesis>> genesis_to_sign_for(const std::optional<std::string>& path);
+
 }  // namespace arbiter::cli
