@@ -41,7 +41,7 @@ arbiterd_folder(engine/contracts USES engine/ivm/vm engine/state)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc engine/contracts)
 arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
 arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::Crypto PkgConfig::sodium)
-arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
+arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb PkgConfig::absl_hash Boost::headers)
 add_subdirectory(proto)
 arbiterd_folder(daemon/replica USES storage)
 arbiterd_folder(daemon/log USES engine/diagnostics PRIVATE spdlog::spdlog)
@@ -56,6 +56,7 @@ arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
 arbiterd_folder(daemon USES daemon/rpc daemon/etcd daemon/governance PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
+target_link_libraries(arbiterd PRIVATE arbiterd_allocator)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli/output USES cli/input engine/folds)
 arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
@@ -76,6 +77,8 @@ if(ARBITERD_BENCH)
     PRIVATE arbiterd_proto arbiterd_etcd_proto)
   arbiterd_folder(bench USES bench/workloads engine/echolua PROGRAM arbiter_bench
     PRIVATE PkgConfig::sodium)
+  # So that the echo, and the client of every server, allocate as the daemon does.
+  target_link_libraries(arbiter_bench PRIVATE arbiterd_allocator)
   target_compile_definitions(arbiterd_bench PRIVATE ARBITERD_ROOT="${PROJECT_SOURCE_DIR}")
 endif()
 

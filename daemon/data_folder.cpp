@@ -27,9 +27,10 @@ Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::
 
 }  // namespace
 
-Result<std::unique_ptr<storage::Database>> open_database(const fs::path& data) {
+Result<std::unique_ptr<storage::Database>> open_database(const fs::path& data,
+                                                         storage::MemoryBudget memory) {
   ARBITER_TRY(host::create_folder(data / "db"));
-  auto database = storage::open_rocks_database(data / "db");
+  auto database = storage::open_rocks_database(data / "db", nullptr, memory);
   if (!database) return database.error().at(host::display_name(data));
   return database;
 }

@@ -9,7 +9,8 @@
 /// What is in a data folder, which must be locked.
 namespace arbiter::daemon {
 
-Result<std::unique_ptr<storage::Database>> open_database(const std::filesystem::path& data);
+Result<std::unique_ptr<storage::Database>> open_database(const std::filesystem::path& data,
+                                                         storage::MemoryBudget memory);
 
 /// Replaces the database by a checked snapshot from `settings.join`. The old one is set aside, and
 /// only once the new one is whole.

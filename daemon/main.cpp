@@ -69,6 +69,10 @@ int main(int argc, char** argv) {
       ->capture_default_str()
       ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit))
       ->needs(dev);
+  app.add_option("--memory-mb", settings.memory.megabytes, "The memory to stay within")
+      ->capture_default_str()
+      ->check(CLI::Range(arbiter::storage::kLeastMemoryMb, arbiter::storage::kMostMemoryMb))
+      ->needs(dev);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& failure) {

@@ -84,10 +84,15 @@ Status run(const Settings& settings) {
   identity->network.max_engine_version = settings.max_engine_version;
   ARBITER_ASSIGN(host::MarkFile mark, open_mark(*identity));
   if (settings.join) ARBITER_TRY(join_from_snapshot(settings, identity->network));
-  ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database, open_database(settings.data));
+  ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database,
+                 open_database(settings.data, settings.memory));
   const bool has_company = settings.etcd || !settings.peers.empty();
-  const auto chain =
-      storage::Chain::open(*database, identity->network, {.keep_changes = has_company});
+  const auto chain = storage::Chain::open(*database, identity->network,
+                                          {.keep_changes = has_company,
+                                           .saves_aside = true,
+                                           .checkpoint_change_bytes = settings.memory.unsaved(),
+                                           .state_cache_bytes = settings.memory.state_cache(),
+                                           .tree_cache_bytes = settings.memory.tree_cache()});
   if (!chain) return chain.error().at(host::display_name(settings.data));
   return serve(settings, *identity, mark, *database, **chain, *server);
 }

@@ -130,6 +130,9 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.insecure_listen = fields.boolean("insecure_listen").value_or(false);
   settings.queue_limit =
       fields.integer("queue_limit", 1, kMaxQueueLimit).value_or(kDefaultQueueLimit);
+  settings.memory.megabytes =
+      fields.integer("memory_mb", storage::kLeastMemoryMb, storage::kMostMemoryMb)
+          .value_or(storage::kDefaultMemoryMb);
   settings.log_level = fields.text("log_level").value_or(settings.log_level);
   settings.max_engine_version = static_cast<int>(
       fields.integer("max_engine_version", kappa::kEngineVersion, kappa::kNewestEngineVersion)

@@ -8,6 +8,7 @@
 #include "daemon/rpc/server.h"
 #include "engine/kappa/limits.h"
 #include "host/address.h"
+#include "storage/memory_budget.h"
 
 namespace arbiter::daemon {
 
@@ -24,6 +25,7 @@ struct Settings {
   std::string listen{host::kDefaultAddress};
   bool insecure_listen = false;
   size_t queue_limit = kDefaultQueueLimit;
+  storage::MemoryBudget memory;
   std::string log_level = "info";
   int max_engine_version = kappa::kNewestEngineVersion;
   std::vector<host::Address> peers;

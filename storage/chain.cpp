@@ -24,7 +24,7 @@ Status check_network(const ledger::Header& saved, const ledger::Network& network
 Chain::Chain(Database& database, const ledger::Network& network, const ChainOptions& options)
     : database_(database),
       options_(options),
-      history_(network, database),
+      history_(network, database, options.state_cache_bytes),
       succession_(network.ids(), network.arbiters) {
   staged_.handovers = std::make_shared<std::vector<ledger::Handover>>();
 }
@@ -56,11 +56,12 @@ void Chain::found() {
   write_identity(network(), 0, writes_);
   RoundLog::write_round(*staged_.head, writes_);
   publish();
-  save_state(Sync::kNow);
+  save_opening();
 }
 
 Status Chain::turn_into(const ledger::Network& fork) {
   ARBITER_INVARIANT(uncertified_.empty() && unpublished_.empty());
+  await_checkpoint();
   ARBITER_ASSIGN(state::Diff opening, open_fork(fork, tip(), state_));
   tree_.apply(opening);
   state_.apply(std::move(opening));
@@ -74,7 +75,7 @@ Status Chain::turn_into(const ledger::Network& fork) {
   RoundLog::write_round(*staged_.head, writes_);
   RoundLog::write_votes(certified(), writes_);
   publish();
-  save_state(Sync::kNow);
+  save_opening();
   return {};
 }
 
@@ -185,31 +186,68 @@ void Chain::publish() {
 }
 
 void Chain::checkpoint_if_due() {
-  if (history_.state_.changes().size() >= options_.checkpoint_keys ||
-      unsaved_bytes_ >= options_.checkpoint_bytes ||
-      unsaved_rounds_ >= options_.checkpoint_rounds) {
-    checkpoint();
-  } else if (tree_.cached_bytes() > 2 * options_.tree_cache_bytes) {
-    // Proofs load pages, and only saved pages can be dropped again.
-    checkpoint();
-    tree_.trim(options_.tree_cache_bytes);
+  const bool is_due =
+      history_.state_.unsaved_bytes() + tree_.changed_bytes() >= options_.checkpoint_change_bytes ||
+      unsaved_bytes_ >= options_.checkpoint_entry_bytes ||
+      unsaved_rounds_ >= options_.checkpoint_rounds;
+  // Proofs load pages too, and none can be dropped while some are on their way to the disk.
+  const bool is_crowded =
+      tree_.cached_bytes() > options_.tree_cache_bytes + options_.checkpoint_change_bytes;
+  if (saving_.valid() && (is_due || is_crowded ||
+                          saving_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)) {
+    await_checkpoint();
   }
+  if (saving_.valid()) return;
+  tree_.trim(options_.tree_cache_bytes);
+  if (!is_due) return;
+  options_.saves_aside ? begin_checkpoint(std::launch::async) : checkpoint();
 }
 
 void Chain::checkpoint() {
-  ARBITER_INVARIANT(writes_.empty() && unpublished_.empty());
-  if (unsaved_rounds_ > 0) save_state(Sync::kLater);
+  await_checkpoint();
+  if (unsaved_rounds_ == 0) return;
+  begin_checkpoint(std::launch::deferred);
+  await_checkpoint();
 }
 
-void Chain::save_state(Sync sync) {
-  add_writes(Table::kState, history_.state_.changes(), writes_);
-  add_writes(Table::kTree, tree_.take_changed_pages(), writes_);
-  write_saved_round_id(tip().round_id, writes_);
-  database_.write(std::exchange(writes_, {}), sync);
-  tree_.trim(options_.tree_cache_bytes);
+void Chain::begin_checkpoint(std::launch launch) {
+  ARBITER_INVARIANT(writes_.empty() && unpublished_.empty());
+  saving_ = std::async(launch, begin_saving([this](std::span<const SortedRows> tables) {
+                         database_.write_sorted(tables);
+                       }));
+}
+
+void Chain::await_checkpoint() {
+  if (!saving_.valid()) return;
+  saving_.get();
+  end_saving();
+}
+
+void Chain::save_opening() {
+  begin_saving([this](std::span<const SortedRows> tables) { add_writes(tables, writes_); })();
+  write();
+  end_saving();
+}
+
+std::function<void()> Chain::begin_saving(std::function<void(std::span<const SortedRows>)> write) {
   unsaved_rounds_ = 0;
   unsaved_bytes_ = 0;
-  history_.forget_unsaved();
+  Writes meta;
+  write_saved_round_id(tip().round_id, meta);
+  return [&changes = history_.begin_saving(), pages = tree_.take_changed_pages(),
+          saved_id = meta.front(), write = std::move(write)]() mutable {
+    std::array tables = {SortedRows{saved_id.table, {{saved_id.key, *saved_id.value}}},
+                         SortedRows{Table::kState, changes.rows()}, SortedRows{Table::kTree}};
+    for (const auto& [id, page] : pages)
+      tables.back().rows.push_back({id, page ? *page : std::string_view()});
+    write(tables);
+    pages.clear();  // Here, rather than on the thread that waits.
+  };
+}
+
+void Chain::end_saving() {
+  history_.end_saving();
+  tree_.trim(options_.tree_cache_bytes);
 }
 
 Result<ledger::StateProof> Chain::prove(std::string_view expression) {

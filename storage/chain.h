@@ -1,21 +1,26 @@
 #pragma once
 
 #include <deque>
+#include <future>
 #include <memory>
 
 #include "engine/ledger/state_proof.h"
 #include "storage/history.h"
+#include "storage/memory_budget.h"
 
 namespace arbiter::storage {
 
 struct ChainOptions {
   /// Keeps what recent rounds changed, with which a divergence is explained.
   bool keep_changes = false;
+  /// Whether a checkpoint that falls due is written by another thread, while rounds go on.
+  bool saves_aside = false;
   // Passing any of these makes a checkpoint. They bound memory, and the replay after a crash.
-  size_t checkpoint_keys = 32'768;
-  size_t checkpoint_bytes = size_t{16} << 20;
+  size_t checkpoint_change_bytes = MemoryBudget().unsaved();
+  size_t checkpoint_entry_bytes = size_t{32} << 20;
   size_t checkpoint_rounds = 4096;
-  size_t tree_cache_bytes = size_t{32} << 20;
+  size_t state_cache_bytes = MemoryBudget().state_cache();
+  size_t tree_cache_bytes = MemoryBudget().tree_cache();
 };
 
 /// The writer of a network's rounds and state. Rounds and certificates are staged in memory, then
@@ -79,7 +84,13 @@ class Chain {
   Status recover();
   Status replay(uint64_t round_id);
   RoundPtr advance(ledger::Execution& execution);
-  void save_state(Sync sync);
+  /// Takes what has changed, and gives the work that saves it.
+  std::function<void()> begin_saving(std::function<void(std::span<const SortedRows>)> write);
+  void end_saving();
+  void begin_checkpoint(std::launch launch);
+  void await_checkpoint();
+  /// Together with what is staged.
+  void save_opening();
 
   Database& database_;
   ChainOptions options_;
@@ -93,6 +104,7 @@ class Chain {
   Writes writes_;
   size_t unsaved_rounds_ = 0;
   size_t unsaved_bytes_ = 0;
+  std::future<void> saving_;  ///< Last, as its thread reads the rest until it is destroyed.
 };
 
 }  // namespace arbiter::storage

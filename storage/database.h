@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -51,6 +52,26 @@ inline void add_writes(Table table, state::Diff diff, Writes& writes) {
   for (auto& change : diff) writes.push_back({table, change.first, std::move(change.second)});
 }
 
+struct Row {
+  std::string_view key;
+  std::string_view value;  ///< An empty one erases the key.
+};
+
+/// With rising keys.
+struct SortedRows {
+  Table table;
+  std::vector<Row> rows;
+};
+
+inline void add_writes(std::span<const SortedRows> tables, Writes& writes) {
+  for (const auto& [table, rows] : tables) {
+    for (const auto& [key, value] : rows) {
+      writes.push_back({table, std::string(key),
+                        value.empty() ? std::nullopt : std::optional<std::string>(value)});
+    }
+  }
+}
+
 /// Thread-safe. Every method may throw Failure.
 class Tables {
  public:
@@ -67,6 +88,12 @@ class Database : public Tables {
  public:
   /// They land together or not at all, and never before earlier ones.
   virtual void write(const Writes& writes, Sync sync) = 0;
+  /// The same with `Sync::kLater`, for many rows. Each table may come once.
+  virtual void write_sorted(std::span<const SortedRows> tables) {
+    Writes writes;
+    add_writes(tables, writes);
+    write(writes, Sync::kLater);
+  }
   /// The tables as they are now, whatever is written later. The database must outlive it.
   virtual std::unique_ptr<const Tables> freeze() const = 0;
 };

@@ -29,6 +29,12 @@ std::vector<state::Item> History::Pinned::scan(std::string_view from, std::strin
   return scan_through(replaced_, reading.state, from, to, limit);
 }
 
+std::optional<std::string> History::InMemory::get(std::string_view key) const {
+  std::optional<std::string> value = state_.recall(key);
+  if (!value) throw NotInMemory();
+  return value->empty() ? std::nullopt : std::move(value);
+}
+
 std::shared_ptr<const Progress> History::progress() const {
   const std::lock_guard lock(progress_mutex_);
   return progress_;
@@ -53,11 +59,16 @@ void History::publish(Progress progress, state::Diff diff) {
   progress_.swap(next);
 }
 
-void History::forget_unsaved() {
-  state::Diff saved;  // Freed after the locks.
+const ChangeJournal& History::begin_saving() {
   const std::lock_guard waiting(turnstile_);
   const std::lock_guard writing(state_mutex_);
-  saved = state_.take_changes();
+  return state_.begin_saving();
+}
+
+void History::end_saving() {
+  const std::lock_guard waiting(turnstile_);
+  const std::lock_guard writing(state_mutex_);
+  state_.end_saving();
 }
 
 Error History::before_first(std::string_view what) const {

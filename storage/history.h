@@ -5,7 +5,7 @@
 #include <shared_mutex>
 
 #include "engine/ledger/checkpoint.h"
-#include "engine/state/layer.h"
+#include "storage/live_state.h"
 #include "storage/round_log.h"
 #include "storage/stored_state.h"
 
@@ -53,6 +53,24 @@ class History {
     state::Diff replaced_;  ///< Under the history's `state_mutex_`.
   };
 
+  /// The same for work that must not wait for the disk. What would, throws NotInMemory.
+  class InMemory final : public state::View {
+   public:
+    struct NotInMemory {};
+
+    explicit InMemory(const History& history) : state_(history.state_), reading_(history.read()) {}
+
+    const ledger::Header& header() const { return reading_.head->header(); }
+    std::optional<std::string> get(std::string_view key) const override;
+    std::vector<state::Item> scan(std::string_view, std::string_view, size_t) const override {
+      throw NotInMemory();
+    }
+
+   private:
+    const LiveState& state_;
+    Reading reading_;
+  };
+
   const ledger::Network& network() const { return network_; }
   const RoundLog& rounds() const { return rounds_; }
   /// 0, or the round of the snapshot that it began with, whose entries it does not hold.
@@ -75,16 +93,18 @@ class History {
 
  private:
   friend class Chain;
-  History(const ledger::Network& network, const Tables& tables)
-      : network_(network), rounds_(tables), saved_(tables) {}
+  History(const ledger::Network& network, const Tables& tables, size_t cache_bytes)
+      : network_(network), rounds_(tables), saved_(tables), state_(saved_, cache_bytes) {}
 
   void publish(Progress progress, state::Diff diff);
-  void forget_unsaved();
+  // As LiveState's.
+  const ChangeJournal& begin_saving();
+  void end_saving();
 
   const ledger::Network& network_;
   RoundLog rounds_;
   StoredState saved_;
-  state::Layer state_{saved_};
+  LiveState state_;
   ledger::Header first_;
 
   /// Taken on the way to `state_mutex_`, so that a stream of readers cannot starve the writer.

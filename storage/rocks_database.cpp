@@ -1,19 +1,15 @@
 #include "storage/rocks_database.h"
 
-#include <array>
-
-#include <rocksdb/cache.h>
-#include <rocksdb/db.h>
-#include <rocksdb/filter_policy.h>
-#include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
+
+#include "storage/rocks_ingestion.h"
+#include "storage/rocks_options.h"
 
 namespace arbiter::storage {
 namespace {
 
-constexpr std::array<const char*, kTableCount> kTableNames = {
-    "default", "rounds", "entries", "batches", "votes", "changes", "state", "tree", "folds"};
-constexpr size_t kMiB = size_t{1} << 20;
+/// Fewer do not repay the syncs of new files.
+constexpr size_t kLeastRowsToIngest = 2048;
 
 Error error_of(const rocksdb::Status& status, std::string_view action) {
   return error(status.IsCorruption() ? ErrorCode::kCorrupt : ErrorCode::kIo,
@@ -22,45 +18,6 @@ Error error_of(const rocksdb::Status& status, std::string_view action) {
 
 void check(const rocksdb::Status& status, std::string_view action) {
   if (!status.ok()) throw Failure(error_of(status, action));
-}
-
-rocksdb::DBOptions database_options(rocksdb::Env* env) {
-  rocksdb::DBOptions options;
-  if (env != nullptr) options.env = env;
-  options.create_if_missing = true;
-  options.create_missing_column_families = true;
-  // The default would drop, in silence, every acknowledged round after a damaged record. This
-  // drops only a last record that a crash cut short.
-  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
-  options.track_and_verify_wals_in_manifest = true;
-  options.db_write_buffer_size = 48 * kMiB;
-  options.max_total_wal_size = 128 * kMiB;
-  options.max_open_files = 256;
-  options.keep_log_file_num = 3;
-  options.max_log_file_size = 8 * kMiB;
-  options.stats_dump_period_sec = 0;
-  return options;
-}
-
-rocksdb::ColumnFamilyOptions table_options(Table table,
-                                           const std::shared_ptr<rocksdb::Cache>& cache) {
-  rocksdb::BlockBasedTableOptions blocks;
-  blocks.block_cache = cache;
-  rocksdb::ColumnFamilyOptions options;
-  options.write_buffer_size = 16 * kMiB;
-  options.level_compaction_dynamic_level_bytes = true;
-  // The others are mostly hashes and signatures.
-  const bool compresses =
-      table != Table::kRounds && table != Table::kVotes && table != Table::kTree;
-  options.compression = compresses ? rocksdb::kLZ4Compression : rocksdb::kNoCompression;
-  if (table == Table::kState || table == Table::kTree) {
-    // Rules often read keys that were never written, and a new request id is always one.
-    blocks.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-    options.memtable_prefix_bloom_size_ratio = 0.02;
-    options.memtable_whole_key_filtering = true;
-  }
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
-  return options;
 }
 
 struct Handles {
@@ -87,7 +44,10 @@ class RocksDatabase final : public Database {
 
   std::optional<std::string> get(Table table, std::string_view key) const override {
     std::string value;
-    const rocksdb::Status status = handles_->db->Get(reading_, handles_->of(table), key, &value);
+    rocksdb::ReadOptions options = reading_;
+    // The tree keeps the pages that it reads, and their neighbours are of no use to it.
+    if (table == Table::kTree) options.fill_cache = false;
+    const rocksdb::Status status = handles_->db->Get(options, handles_->of(table), key, &value);
     if (status.IsNotFound()) return std::nullopt;
     check(status, "read");
     return value;
@@ -118,7 +78,10 @@ class RocksDatabase final : public Database {
   }
 
   void write(const Writes& writes, Sync sync) override {
-    rocksdb::WriteBatch batch;
+    size_t size_bytes = 0;
+    for (const Write& one : writes)
+      size_bytes += 32 + one.key.size() + (one.value ? one.value->size() : 0);
+    rocksdb::WriteBatch batch(size_bytes);
     for (const auto& [table, key, value] : writes) {
       check(value ? batch.Put(handles_->of(table), key, *value)
                   : batch.Delete(handles_->of(table), key),
@@ -127,6 +90,14 @@ class RocksDatabase final : public Database {
     rocksdb::WriteOptions options;
     options.sync = sync == Sync::kNow;
     check(handles_->db->Write(options, &batch), "write to");
+  }
+
+  void write_sorted(std::span<const SortedRows> tables) override {
+    size_t rows = 0;
+    for (const SortedRows& table : tables) rows += table.rows.size();
+    if (rows < kLeastRowsToIngest) return Database::write_sorted(tables);
+    check(ingest(*handles_->db, tables, [&](Table table) { return handles_->of(table); }),
+          "write to");
   }
 
   std::unique_ptr<const Tables> freeze() const override {
@@ -141,16 +112,12 @@ class RocksDatabase final : public Database {
 }  // namespace
 
 Result<std::unique_ptr<Database>> open_rocks_database(const std::filesystem::path& folder,
-                                                      rocksdb::Env* env) {
-  const std::shared_ptr<rocksdb::Cache> cache = rocksdb::NewLRUCache(32 * kMiB);
-  std::vector<rocksdb::ColumnFamilyDescriptor> tables;
-  for (size_t i = 0; i < kTableCount; ++i) {
-    tables.emplace_back(kTableNames[i], table_options(static_cast<Table>(i), cache));
-  }
+                                                      rocksdb::Env* env, MemoryBudget memory) {
+  const std::vector<rocksdb::ColumnFamilyDescriptor> tables = table_descriptors(memory);
   rocksdb::DB* db = nullptr;
   std::vector<rocksdb::ColumnFamilyHandle*> opened;
   const rocksdb::Status status =
-      rocksdb::DB::Open(database_options(env), folder, tables, &opened, &db);
+      rocksdb::DB::Open(database_options(env, memory), folder, tables, &opened, &db);
   if (!status.ok()) return error_of(status, "open");
   auto handles = std::make_shared<Handles>();
   handles->db.reset(db);

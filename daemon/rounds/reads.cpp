@@ -9,15 +9,35 @@
 
 namespace arbiter::daemon {
 
-DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
-               bool explain) {
-  const storage::History::Pinned state(history);
+namespace {
+
+template <typename State>
+DryRun dry_run_on(const storage::History& history, const ledger::Request& request, int64_t now_ms,
+                  bool explain) {
+  const State state(history);
   const ledger::Header& head = state.header();
   DryRun run{.round_id = head.round_id};
   run.outcome =
       try_request(history.network(), request, head.ledger_size, std::max(now_ms, head.time_ms),
                   state, explain ? &run.explanation : nullptr);
   return run;
+}
+
+}  // namespace
+
+DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
+               bool explain) {
+  return dry_run_on<storage::History::Pinned>(history, request, now_ms, explain);
+}
+
+std::optional<DryRun> dry_run_in_memory(const storage::History& history,
+                                        const ledger::Request& request, int64_t now_ms) {
+  using InMemory = storage::History::InMemory;
+  try {
+    return dry_run_on<InMemory>(history, request, now_ms, false);
+  } catch (const InMemory::NotInMemory&) {
+    return std::nullopt;
+  }
 }
 
 Result<QueryAnswer> run_query(const storage::History& history, std::string_view expression,

@@ -17,6 +17,11 @@ struct DryRun {
 DryRun dry_run(const storage::History& history, const ledger::Request& request, int64_t now_ms,
                bool explain);
 
+/// Nothing if it would have to wait for the disk. Rounds wait for it, so it is only for requests
+/// that κ alone decides.
+std::optional<DryRun> dry_run_in_memory(const storage::History& history,
+                                        const ledger::Request& request, int64_t now_ms);
+
 struct QueryAnswer {
   kappa::QueryResult result;
   uint64_t round_id = 0;

@@ -10,6 +10,7 @@ constexpr int kMaxRequestsPerMessage = 1024;
 // A stream is not read while this much of it waits for a decision or for the client to read.
 constexpr size_t kWindowRequests = 8192;
 constexpr size_t kWindowBytes = size_t{8} << 20;
+constexpr size_t kWindowArrivals = 128;
 
 /// Messages are decided and answered in order. Once one cannot be taken, no later one is.
 class AdmitStream final : public Stream, public std::enable_shared_from_this<AdmitStream> {
@@ -32,6 +33,15 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   }
 
  private:
+  /// A message that has been read. Envelopes are opened side by side, and taken in turn.
+  struct Arrival {
+    v1::AdmitStreamRequest message;
+    std::optional<Result<Submission::Item>> opened;
+
+    bool is_ready() const { return opened || !message.has_envelope(); }
+    size_t size_bytes() const { return message.envelope().body().size(); }
+  };
+
   struct Message {
     /// A refusal for each request that is bad input, and a blank for each that was submitted.
     v1::AdmitStreamReply reply;
@@ -52,13 +62,14 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     started_ = true;
     if (finished_) return;
     if (held_ && !ending_) submit_held();
+    while (!held_ && !ending_ && !arrivals_.empty() && arrivals_.front()->is_ready()) take_next();
+    if (!held_ && !ending_ && arrivals_.empty() && has_read_all_) ending_ = Status();
     if (held_ && ending_) {
       held_.reset();
       messages_.pop_back();
     }
     if (!writing_ && !messages_.empty() && messages_.front().decided) write();
-    const bool has_room = open_requests_ < kWindowRequests && open_bytes_ < kWindowBytes;
-    if (!reading_ && !held_ && !ending_ && has_room) read();
+    if (!reading_ && !held_ && !ending_ && !has_read_all_ && has_room()) read();
     if (ending_ && !writing_ && messages_.empty()) {
       finished_ = true;
       stream_.Finish(to_grpc(*ending_),
@@ -66,34 +77,57 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     }
   }
 
+  bool has_room() const {
+    // Only envelopes are read ahead.
+    return open_requests_ < kWindowRequests && open_bytes_ < kWindowBytes &&
+           arrivals_.size() < kWindowArrivals &&
+           (arrivals_.empty() || arrivals_.back()->message.requests().empty());
+  }
+
   void read() {
     reading_ = true;
-    stream_.Read(&incoming_, then([this](bool got_one) {
+    const auto arrival = std::make_shared<Arrival>();
+    stream_.Read(&arrival->message, then([this, arrival](bool got_one) {
       reading_ = false;
-      if (ending_) return;
-      if (!got_one) return void(ending_ = Status());
-      if (const Status taken = take(); !taken) ending_ = taken;
+      has_read_all_ = !got_one;
+      if (ending_ || !got_one) return;
+      arrivals_.push_back(arrival);
+      open_bytes_ += arrival->size_bytes();
+      if (!arrival->message.has_envelope()) return;
+      backend_.open_envelope(arrival->message.envelope(),
+                             [self = shared_from_this(), arrival](Result<Submission::Item> item) {
+                               arrival->opened = std::move(item);
+                               self->advance();
+                             });
     }));
   }
 
-  Status take() {
-    if (incoming_.requests_size() > kMaxRequestsPerMessage) {
-      return invalid("a message holds {} requests, and the limit is {}", incoming_.requests_size(),
+  void take_next() {
+    const std::shared_ptr<Arrival> arrival = std::move(arrivals_.front());
+    arrivals_.pop_front();
+    open_bytes_ -= arrival->size_bytes();
+    if (const Status taken = take(*arrival); !taken) ending_ = taken;
+    if (held_) submit_held();
+  }
+
+  Status take(Arrival& arrival) {
+    const v1::AdmitStreamRequest& incoming = arrival.message;
+    if (incoming.requests_size() > kMaxRequestsPerMessage) {
+      return invalid("a message holds {} requests, and the limit is {}", incoming.requests_size(),
                      kMaxRequestsPerMessage);
     }
-    if (incoming_.has_envelope() && incoming_.requests_size() > 0)
+    if (incoming.has_envelope() && incoming.requests_size() > 0)
       return invalid("give requests or an envelope, not both");
-    Submission submission{.with_receipts = !incoming_.omit_receipts(),
-                          .deadline_ms = backend_.intake.deadline_after(incoming_.timeout_ms()),
+    Submission submission{.with_receipts = !incoming.omit_receipts(),
+                          .deadline_ms = backend_.intake.deadline_after(incoming.timeout_ms()),
                           .line_is_broken = line_is_broken_};
-    ARBITER_ASSIGN(submission.finality, from_message(incoming_.finality()));
+    ARBITER_ASSIGN(submission.finality, from_message(incoming.finality()));
     v1::AdmitStreamReply reply;
-    if (incoming_.has_envelope()) {
-      ARBITER_ASSIGN(submission.items.emplace_back(),
-                     backend_.intake.item_of(incoming_.envelope()));
+    if (incoming.has_envelope()) {
+      ARBITER_ASSIGN(submission.items.emplace_back(), *std::move(arrival.opened));
       for (size_t i = 0; i < submission.items.front().requests; ++i) reply.add_results();
     }
-    for (const v1::Request& request : incoming_.requests()) {
+    for (const v1::Request& request : incoming.requests()) {
       v1::AdmitResult& result = *reply.add_results();
       if (Result<Submission::Item> item = backend_.intake.item_of(request)) {
         submission.items.push_back(*std::move(item));
@@ -141,8 +175,11 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
 
   void write() {
     writing_ = true;
+    grpc::WriteOptions options;
+    // Replies that are ready together share a write to the socket.
+    if (messages_.size() > 1 && messages_[1].decided) options.set_buffer_hint();
     // After the client has gone, each write fails at once, and so the messages drain.
-    stream_.Write(messages_.front().reply, then([this](bool sent) {
+    stream_.Write(messages_.front().reply, options, then([this](bool sent) {
                     writing_ = false;
                     open_requests_ -= messages_.front().weight();
                     open_bytes_ -= messages_.front().size_bytes;
@@ -154,8 +191,8 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   Backend& backend_;
   grpc::ServerContext context_;
   grpc::ServerAsyncReaderWriter<v1::AdmitStreamReply, v1::AdmitStreamRequest> stream_{&context_};
-  v1::AdmitStreamRequest incoming_;
 
+  std::deque<std::shared_ptr<Arrival>> arrivals_;
   std::deque<Message> messages_;
   std::optional<Submission> held_;  ///< That of the last message, until the queue takes it.
   const std::shared_ptr<bool> line_is_broken_ = std::make_shared<bool>(false);
@@ -164,6 +201,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   size_t open_bytes_ = 0;
   bool started_ = false;
   bool reading_ = false;
+  bool has_read_all_ = false;
   bool writing_ = false;
   bool finished_ = false;
   std::optional<Status> ending_;

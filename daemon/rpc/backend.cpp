@@ -41,6 +41,18 @@ void Backend::try_contract(std::function<Result<v1::CheckReply>()> work, int64_t
   });
 }
 
+void Backend::open_envelope(const v1::Envelope& envelope, Reply<Submission::Item> reply) {
+  // Past the limit this thread lends a hand, and so takes in no more meanwhile.
+  if (pending_envelopes_ >= kMaxPendingEnvelopes) return reply(intake.item_of(envelope));
+  ++pending_envelopes_;
+  openers_.post([this, &envelope, reply = std::move(reply)]() mutable {
+    events.post([this, item = intake.item_of(envelope), reply = std::move(reply)]() mutable {
+      --pending_envelopes_;
+      reply(std::move(item));
+    });
+  });
+}
+
 void Backend::log_if_damage(const Error& failure) {
   if (failure.code == ErrorCode::kCorrupt || failure.code == ErrorCode::kIo)
     log_error(failure.message);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <memory>
 #include <set>
+#include <thread>
 
 #include "arbiter/v1/arbiter.grpc.pb.h"
 #include "daemon/events/event_loop.h"
@@ -15,6 +17,7 @@ namespace arbiter::daemon {
 inline constexpr size_t kMaxOpenStreams = 1024;
 inline constexpr size_t kMaxPendingReads = 4096;
 inline constexpr size_t kMaxPendingTrials = 256;
+inline constexpr size_t kMaxPendingEnvelopes = 256;
 
 /// What an open stream is told.
 class Stream {
@@ -69,6 +72,10 @@ class Backend {
             Replica& replica, Now now) mutable { ask(replica, now, std::move(done)); });
   }
 
+  /// Checks its signature on any core, and runs `reply` on this thread, perhaps at once. `reply`
+  /// must keep the envelope alive.
+  void open_envelope(const v1::Envelope& envelope, Reply<Submission::Item> reply);
+
   Status add_stream(const std::shared_ptr<Stream>& stream);
   void remove_stream(const std::shared_ptr<Stream>& stream) { streams_.erase(stream); }
   void announce_round() const;
@@ -78,6 +85,7 @@ class Backend {
   void join_readers() {
     readers_.join();
     trials_.join();
+    openers_.join();
   }
 
   v1::Arbiter::AsyncService& service;
@@ -109,6 +117,8 @@ class Backend {
   std::atomic<bool> stopping_ = false;
   Worker readers_{2};
   Worker trials_{1};
+  size_t pending_envelopes_ = 0;
+  Worker openers_{std::clamp(std::thread::hardware_concurrency(), 1U, 16U)};
 };
 
 grpc::Status to_grpc(const Status& status);

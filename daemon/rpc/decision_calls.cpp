@@ -14,7 +14,7 @@ namespace {
 using Service = v1::Arbiter::AsyncService;
 
 /// gRPC takes a slower path for a call that finds nobody waiting for it.
-constexpr int kWaitingAdmits = 64;
+constexpr int kWaitingCalls = 256;
 
 template <typename Message, typename T>
 Result<Message> as_message(Result<T> result) {
@@ -24,24 +24,27 @@ Result<Message> as_message(Result<T> result) {
   return message;
 }
 
-Result<Submission> submission_of(const Call<v1::AdmitRequest>& call) {
+Result<Submission> submission_of(const Call<v1::AdmitRequest>& call,
+                                 Result<Submission::Item> made) {
   const v1::AdmitRequest& message = call.message;
   if (message.has_envelope() && message.has_request())
     return invalid("give a request or an envelope, not both");
   Submission submission{.with_receipts = !message.omit_receipt(),
                         .deadline_ms = call.deadline_ms()};
   ARBITER_ASSIGN(submission.finality, from_message(message.finality()));
-  const Intake& intake = call.backend.intake;
-  ARBITER_ASSIGN(const Submission::Item& item = submission.items.emplace_back(),
-                 message.has_envelope() ? intake.item_of(message.envelope())
-                                        : intake.item_of(message.request()));
+  ARBITER_ASSIGN(const Submission::Item& item = submission.items.emplace_back(), std::move(made));
   if (item.requests > 1)
     return invalid("the envelope holds {} requests; send it to AdmitStream", item.requests);
   return submission;
 }
 
 void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
-  decide(call.backend, call.context, submission_of(call), std::move(reply));
+  auto submit = [&call, reply = std::move(reply)](Result<Submission::Item> item) mutable {
+    decide(call.backend, call.context, submission_of(call, std::move(item)), std::move(reply));
+  };
+  call.message.has_envelope()
+      ? call.backend.open_envelope(call.message.envelope(), std::move(submit))
+      : submit(call.backend.intake.item_of(call.message.request()));
 }
 
 Result<Submission> submission_of(const Call<v1::SubmitProofRequest>& call) {
@@ -61,7 +64,30 @@ void submit_proof(const Call<v1::SubmitProofRequest>& call, Reply<v1::Decision> 
   decide(call.backend, call.context, submission_of(call), std::move(reply));
 }
 
+Status check_for_dry_run(const ledger::Request& request) {
+  if (is_act(request))
+    return invalid("tool: those that start with {} are reserved", ledger::kActPrefix);
+  return contracts::check_request(request.tool, request.event);
+}
+
+/// Most dry runs take less time than handing them to a reader would. Nothing for the others, and
+/// for a request that is at fault, of which the reader will say more.
+std::optional<DryRun> check_at_once(const storage::History& history,
+                                    const v1::CheckRequest& message) {
+  if (message.explain() || contracts::operation_kind(message.request().tool()) ||
+      ledger::is_fold_request(message.request().tool()))
+    return std::nullopt;
+  Result<std::optional<DryRun>> run = storage::guarded([&]() -> Result<std::optional<DryRun>> {
+    ARBITER_ASSIGN(const ledger::Request request, from_message(message.request()));
+    ARBITER_TRY(check_for_dry_run(request));
+    return dry_run_in_memory(history, request, host::wall_time_ms());
+  });
+  return run ? *std::move(run) : std::nullopt;
+}
+
 void check(const Call<v1::CheckRequest>& call, Reply<v1::CheckReply> reply) {
+  if (std::optional<DryRun> run = check_at_once(call.backend.history, call.message))
+    return reply(as_message<v1::CheckReply, DryRun>(*std::move(run)));
   const auto make = [&call] { return from_message(call.message.request()); };
   const bool may_run_code = contracts::operation_kind(call.message.request().tool()).has_value();
   auto work = dry_run_of(call.backend.history, make, call.message.explain());
@@ -170,7 +196,7 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 
 void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
             Reply<v1::Decision> reply) {
-  const auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
+  auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
     if (result) return reply(as_message<v1::Decision, Answer>(*std::move(result)));
     if (result.error().is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
     reply(result.error());
@@ -191,9 +217,7 @@ std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& histo
                                                    bool explain) {
   return [&history, make = std::move(make), explain]() -> Result<v1::CheckReply> {
     ARBITER_ASSIGN(const ledger::Request request, make());
-    if (is_act(request))
-      return invalid("tool: those that start with {} are reserved", ledger::kActPrefix);
-    ARBITER_TRY(contracts::check_request(request.tool, request.event));
+    ARBITER_TRY(check_for_dry_run(request));
     v1::CheckReply checked;
     to_message(dry_run(history, request, host::wall_time_ms(), explain), checked);
     return checked;
@@ -201,9 +225,11 @@ std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& histo
 }
 
 void serve_decision_calls(Backend& backend) {
-  for (int i = 0; i < kWaitingAdmits; ++i) serve(backend, &Service::RequestAdmit, admit);
+  for (int i = 0; i < kWaitingCalls; ++i) {
+    serve(backend, &Service::RequestAdmit, admit);
+    serve(backend, &Service::RequestCheck, check);
+  }
   serve(backend, &Service::RequestSubmitProof, submit_proof);
-  serve(backend, &Service::RequestCheck, check);
   serve(backend, &Service::RequestQuery, query);
   serve(backend, &Service::RequestGetReceipt, get_receipt);
 }

@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <limits>
+#include <span>
 #include <vector>
 
+#include <boost/container/small_vector.hpp>
 #include <boost/json/basic_parser_impl.hpp>
 
 #include "engine/codec/json.h"
@@ -13,6 +15,8 @@ namespace {
 
 namespace json = boost::json;
 
+constexpr size_t kUsualItems = 16;
+
 /// Builds a Value from Boost.JSON's events, which carry each number's own text.
 class Builder {
  public:
@@ -22,6 +26,8 @@ class Builder {
   static constexpr size_t max_key_size = max_object_size;
   static constexpr size_t max_string_size = max_object_size;
   // NOLINTEND(readability-identifier-naming)
+
+  Builder() { items_.reserve(kUsualItems); }
 
   Value take_result() { return std::move(items_.back().second); }
   const std::string& refusal() const { return refusal_; }
@@ -44,11 +50,14 @@ class Builder {
   }
 
   bool on_object_end(size_t count, json::error_code& code) {
-    std::vector<Map::Field> fields(
-        std::make_move_iterator(items_.end() - static_cast<ptrdiff_t>(count)),
-        std::make_move_iterator(items_.end()));
-    std::sort(fields.begin(), fields.end(),
-              [](const auto& a, const auto& b) { return key_less(a.first, b.first); });
+    // Moving a value takes far longer than moving a pointer to it.
+    boost::container::small_vector<Map::Field*, kUsualItems> order;
+    for (Map::Field& field : std::span(items_).last(count)) order.push_back(&field);
+    std::sort(order.begin(), order.end(),
+              [](const auto* a, const auto* b) { return key_less(a->first, b->first); });
+    std::vector<Map::Field> fields;
+    fields.reserve(count);
+    for (Map::Field* field : order) fields.push_back(std::move(*field));
     const auto repeat =
         std::adjacent_find(fields.begin(), fields.end(),
                            [](const auto& a, const auto& b) { return a.first == b.first; });
@@ -72,8 +81,10 @@ class Builder {
     return finish_text(last, text, code) && add(std::move(text));
   }
 
-  bool on_int64(int64_t, json::string_view last, json::error_code& code) {
-    return add_number(last, code);
+  bool on_int64(int64_t number, json::string_view last, json::error_code& code) {
+    // Near the limit of 64 bits our own reading of the digits decides.
+    const bool is_short = held_.empty() && last.size() <= std::numeric_limits<int64_t>::digits10;
+    return is_short ? add(number) : add_number(last, code);
   }
   bool on_uint64(uint64_t, json::string_view last, json::error_code& code) {
     return add_number(last, code);
@@ -90,10 +101,16 @@ class Builder {
     return true;
   }
 
-  bool finish_text(json::string_view last, std::string& text, json::error_code& code) {
+  std::string_view joined(json::string_view last) {
+    if (held_.empty()) return {last.data(), last.size()};
     hold(last);
-    if (find_invalid_utf8(held_)) return refuse(code, "this string is not valid Unicode");
-    text = to_nfc(held_);
+    return held_;
+  }
+
+  bool finish_text(json::string_view last, std::string& text, json::error_code& code) {
+    const std::string_view whole = joined(last);
+    if (find_invalid_utf8(whole)) return refuse(code, "this string is not valid Unicode");
+    text = to_nfc(whole);
     held_.clear();
     return true;
   }
@@ -110,13 +127,14 @@ class Builder {
     return add(std::move(*number));
   }
 
-  bool add(Value value) {
-    items_.emplace_back(std::exchange(key_, {}), std::move(value));
+  bool add(Value&& value) {
+    items_.emplace_back(std::move(key_), std::move(value));
+    key_.clear();
     return true;
   }
 
   /// Replaces the members with their container, in the place that was kept for it.
-  bool close(size_t count, Value container) {
+  bool close(size_t count, Value&& container) {
     items_.resize(items_.size() - count);
     items_.back().second = std::move(container);
     return true;

@@ -61,14 +61,19 @@ void append_json_string(std::string& out, std::string_view text) {
   static constexpr std::string_view kEscaped = "\"\\\b\f\n\r\t";
   static constexpr std::string_view kLetters = "\"\\bfnrt";
   out += '"';
-  for (const char byte : text) {
-    if (static_cast<uint8_t>(byte) >= 0x20 && byte != '"' && byte != '\\') {
-      out += byte;
-    } else if (const size_t escape = kEscaped.find(byte); escape != std::string_view::npos) {
+  const auto is_special = [](char byte) {
+    return static_cast<uint8_t>(byte) < 0x20 || byte == '"' || byte == '\\';
+  };
+  while (true) {
+    const size_t plain = std::find_if(text.begin(), text.end(), is_special) - text.begin();
+    out.append(text.data(), plain);
+    if (plain == text.size()) break;
+    if (const size_t escape = kEscaped.find(text[plain]); escape != std::string_view::npos) {
       out.append({'\\', kLetters[escape]});
     } else {
-      out += fmt::format("\\u{:04x}", static_cast<int>(byte));
+      out += fmt::format("\\u{:04x}", static_cast<int>(text[plain]));
     }
+    text.remove_prefix(plain + 1);
   }
   out += '"';
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include <utf8proc.h>
@@ -14,6 +15,17 @@ namespace {
 
 bool is_ascii(char byte) {
   return static_cast<uint8_t>(byte) < 0x80;
+}
+
+/// Reads a word at a time, as nearly all text is.
+bool is_all_ascii(std::string_view text) {
+  uint64_t seen = 0;
+  for (uint64_t word = 0; text.size() >= sizeof(word); text.remove_prefix(sizeof(word))) {
+    std::memcpy(&word, text.data(), sizeof(word));
+    seen |= word;
+  }
+  for (const char byte : text) seen |= static_cast<uint8_t>(byte);
+  return (seen & 0x8080808080808080) == 0;
 }
 
 int combining_class(int32_t code_point) {
@@ -54,6 +66,7 @@ Status check_unicode_version() {
 }
 
 std::optional<size_t> find_invalid_utf8(std::string_view bytes) {
+  if (is_all_ascii(bytes)) return std::nullopt;
   for (size_t offset = 0; offset < bytes.size();) {
     ptrdiff_t size = 1;
     if (!is_ascii(bytes[offset])) {
@@ -68,11 +81,11 @@ std::optional<size_t> find_invalid_utf8(std::string_view bytes) {
 }
 
 bool is_nfc(std::string_view text) {
-  return std::all_of(text.begin(), text.end(), is_ascii) || to_nfc(text) == text;
+  return is_all_ascii(text) || to_nfc(text) == text;
 }
 
 std::string to_nfc(std::string_view text) {
-  if (std::all_of(text.begin(), text.end(), is_ascii)) return std::string(text);
+  if (is_all_ascii(text)) return std::string(text);
   std::vector<int32_t> code_points = decompose(text);
   code_points.resize(
       utf8proc_normalize_utf32(code_points.data(), std::ssize(code_points),

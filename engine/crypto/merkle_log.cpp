@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "engine/crypto/sha256_kernel.h"
 #include "engine/diagnostics/invariant.h"
 
 namespace arbiter::crypto {
@@ -65,14 +66,16 @@ LogSegment::LogSegment(const LogFrontier& before, std::vector<Hash> leaves) {
   after_.size = before.size + leaves.size();
   auto old_peak = before.peaks.rbegin();
   std::vector<Hash> nodes = std::move(leaves);
+  std::vector<NodeJob> jobs;
   for (uint64_t first = before.size, end = after_.size; end > 0; first /= 2, end /= 2) {
     // With the old peak in front, every level starts at a left child.
     if (first % 2 == 1) nodes.insert(nodes.begin(), *old_peak++);
     if (end % 2 == 1) after_.peaks.push_back(nodes.back());
     std::vector<Hash> parents(nodes.size() / 2);
-    for (size_t i = 0; i < parents.size(); ++i) {
-      parents[i] = hash_node(nodes[2 * i], nodes[2 * i + 1]);
-    }
+    jobs.resize(parents.size());
+    for (size_t i = 0; i < jobs.size(); ++i)
+      jobs[i] = {&nodes[2 * i], &nodes[2 * i + 1], &parents[i]};
+    hash_nodes(jobs);
     levels_.push_back({first - first % 2, std::exchange(nodes, std::move(parents))});
   }
   std::reverse(after_.peaks.begin(), after_.peaks.end());

@@ -11,6 +11,7 @@ using codec::CborWriter;
 constexpr uint64_t kRequestItem = 0;
 constexpr uint64_t kEnvelopeItem = 1;
 constexpr size_t kMaxRecordBytes = kMaxBatchBytes + (size_t{64} << 10);
+constexpr size_t kBytesPerSigner = 128;
 
 std::string batch_message(std::string_view body) {
   return std::string("arbiterd/batch/v1").append(crypto::sha256(body).view());
@@ -91,6 +92,7 @@ std::string sign_batch(const crypto::SigningKey& key, const NetworkId& network_i
                        uint64_t sequence, std::span<const consensus::ClockReading> clocks,
                        size_t item_count, std::string_view items) {
   std::string body;
+  body.reserve(items.size() + kBytesPerSigner * (clocks.size() + 1));
   CborWriter out(body);
   out.array(6)
       .unsigned_integer(kBatchFormat)

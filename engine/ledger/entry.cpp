@@ -8,6 +8,7 @@ namespace {
 /// An entry starts with its kind, which fixes the layout of the rest.
 constexpr uint64_t kRequestEntry = 0;
 constexpr uint64_t kEntryWithReport = 1;
+constexpr size_t kUsualEntryBytes = 383;
 constexpr std::string_view kEmptyArray = "\x80";
 
 void write_outcome(codec::CborWriter& out, const kappa::Decision& outcome) {
@@ -40,7 +41,7 @@ kappa::Decision read_outcome(codec::CborReader& in) {
 
 std::string encode_entry(const Entry& entry) {
   std::string bytes;
-  bytes.reserve(256);
+  bytes.reserve(kUsualEntryBytes);
   codec::CborWriter out(bytes);
   const bool has_report = !entry.outcome.report.empty();
   out.array(has_report ? 7 : 6).unsigned_integer(has_report ? kEntryWithReport : kRequestEntry);

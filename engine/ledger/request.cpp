@@ -8,6 +8,10 @@
 namespace arbiter::ledger {
 namespace {
 
+constexpr size_t kMaxHeadBytes = 9;
+/// Of all that a request holds besides its event's fields.
+constexpr size_t kMaxFrameBytes = 4 * kMaxRequestNameBytes;
+
 Status check_name_size(std::string_view field, std::string_view text) {
   if (text.size() <= kMaxRequestNameBytes) return {};
   return invalid("{}: it has {} bytes, and the limit is {}", field, text.size(),
@@ -41,6 +45,19 @@ bool nests_within(const codec::Value& value, size_t levels) {
   if (const codec::List* list = value.list()) return std::all_of(list->begin(), list->end(), fits);
   return std::all_of(value.map()->begin(), value.map()->end(),
                      [&](const codec::Map::Field& field) { return fits(field.second); });
+}
+
+/// No less than the size of its encoding, and much quicker to find.
+size_t size_bound(const codec::Value& value) {
+  size_t bytes = kMaxHeadBytes;
+  if (const std::string* text = value.text()) return bytes + text->size();
+  if (const codec::Decimal* decimal = value.decimal()) return bytes + decimal->text.size();
+  if (const codec::List* list = value.list()) {
+    for (const codec::Value& item : *list) bytes += size_bound(item);
+  } else if (const codec::Map* map = value.map()) {
+    for (const auto& [name, item] : *map) bytes += kMaxHeadBytes + name.size() + size_bound(item);
+  }
+  return bytes;
 }
 
 bool is_normal(const codec::Value& value);
@@ -93,11 +110,14 @@ Result<Request> parse_request(const RequestFields& fields) {
 
 Status check_limits(const Request& request) {
   ARBITER_TRY(check_name_sizes(request));
+  size_t bound = kMaxFrameBytes;
   for (const auto& [name, value] : request.event) {
     if (!nests_within(value, kMaxEventNesting - 1)) {
       return invalid("event: it is nested more than {} deep", kMaxEventNesting);
     }
+    bound += kMaxHeadBytes + name.size() + size_bound(value);
   }
+  if (bound <= kMaxRequestBytes) return {};
   std::string bytes;
   codec::CborWriter out(bytes);
   write_request(out, request);

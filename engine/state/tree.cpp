@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/state/proof_format.h"
-#include "engine/state/tree_node.h"
+#include "engine/state/tree_hasher.h"
 #include "engine/state/tree_page.h"
 
 namespace arbiter::state {
@@ -20,14 +20,28 @@ struct Update {
   const Diff::value_type* change = nullptr;
 };
 
+/// The cache is trimmed by the subtrees at this depth, which take turns.
+constexpr unsigned kSliceDepth = 8;
+constexpr size_t kSlices = size_t{1} << kSliceDepth;
+
+bool lies_before(const Hash& a, const Hash& b) {
+  return lead_of(a) != lead_of(b) ? lead_of(a) < lead_of(b) : a < b;
+}
+
 /// Applies updates to a bucket's leaves, both in path order. False when nothing changed.
 bool merge(std::vector<Leaf>& leaves, std::span<const Update> updates) {
   bool changed = false;
   auto leaf = leaves.begin();
   for (const Update& update : updates) {
-    while (leaf != leaves.end() && leaf->path < update.path) ++leaf;
-    const bool present = leaf != leaves.end() && leaf->path == update.path;
     const auto& [key, value] = *update.change;
+    bool present = false;
+    for (; leaf != leaves.end(); ++leaf) {
+      if (lead_of(leaf->path) == lead_of(update.path)) {
+        present = leaf->key == key;
+        leaf->path = present ? update.path : crypto::sha256(leaf->key);
+      }
+      if (!lies_before(leaf->path, update.path)) break;
+    }
     if (!value) {
       if (present) leaf = leaves.erase(leaf);
       changed = changed || present;
@@ -44,38 +58,34 @@ bool merge(std::vector<Leaf>& leaves, std::span<const Update> updates) {
   return changed;
 }
 
-/// A new subtree, which takes the leaves' keys.
-Node build(std::span<Leaf> leaves, unsigned depth) {
-  Node node{.count = leaves.size(), .changed = true};
-  if (node.is_bucket()) {
-    node.hash = subtree_hash(leaves, depth);
-    node.leaves.assign(std::move_iterator(leaves.begin()), std::move_iterator(leaves.end()));
-    return node;
+void prefetch_below(const Node& node) {
+  constexpr size_t kCacheLine = 64;
+  if (node.children) {
+    for (const Node& child : *node.children) __builtin_prefetch(&child);
   }
-  const size_t left = count_left(leaves, depth);
-  node.children = std::make_unique<std::array<Node, 2>>();
-  node.child(false) = build(leaves.first(left), depth + 1);
-  node.child(true) = build(leaves.subspan(left), depth + 1);
-  node.sum_children();
-  return node;
+  for (size_t at = 0; at < node.packed_bytes; at += kCacheLine)
+    __builtin_prefetch(&node.packed[at]);
 }
 
-void encode_changed(Node& node, const Place& place, Diff& pages) {
+/// By depth, in which each is in the order of ids.
+using ChangedPages = std::array<std::vector<Item>, kPathBits>;
+
+void encode_changed(Node& node, const Place& place, ChangedPages& pages) {
   if (!std::exchange(node.changed, false)) return;
-  if (node.starts_page(place.depth)) pages[page_id(place)] = encode_page(node, place);
+  if (node.starts_page(place.depth))
+    pages[place.depth].emplace_back(page_id(place), encode_page(node, place));
   if (!node.children) return;
+  if (node.child(true).changed) prefetch_below(node.child(true));
   for (const bool right : {false, true})
     encode_changed(node.child(right), place.child(right), pages);
 }
 
-/// Pages that can be dropped, by their depth. Buckets count as the deepest of all.
-using PagesByDepth = std::array<std::vector<Node*>, kPathBits / kBranchLevels + 1>;
+/// Pages of branches that can be dropped, by their depth.
+using PagesByDepth = std::array<std::vector<Node*>, kPathBits / kBranchLevels>;
 
 void find_unchanged(Node& node, unsigned depth, PagesByDepth& pages) {
-  if (!node.changed && node.is_loaded() && node.starts_page(depth)) {
-    (node.is_bucket() ? pages.back() : pages[depth / kBranchLevels]).push_back(&node);
-  }
   if (!node.children) return;
+  if (!node.changed && node.starts_page(depth)) pages[depth / kBranchLevels].push_back(&node);
   for (Node& child : *node.children) find_unchanged(child, depth + 1, pages);
 }
 
@@ -104,6 +114,7 @@ class Tree::Pages {
     Node& top = root();
     half_changed_ = true;
     update(top, {}, updates);
+    hasher_.finish();
     half_changed_ = false;
   }
 
@@ -118,8 +129,8 @@ class Tree::Pages {
       place = place.child(right);
       node = &load(node->child(right), place);
     }
-    for (const Leaf& leaf : node->leaves) {
-      if (leaf.path >= path) return {rank, leaf.path == path};
+    for (const Leaf& leaf : leaves_of(*node)) {
+      if (const Hash other = crypto::sha256(leaf.key); other >= path) return {rank, other == path};
       ++rank;
     }
     return {rank, false};
@@ -136,8 +147,8 @@ class Tree::Pages {
       place = place.child(right);
       node = &load(node->child(right), place);
     }
-    const Leaf& leaf = node->leaves.at(rank);
-    std::span<const Leaf> near = node->leaves;
+    std::span<const Leaf> near = leaves_of(*node);
+    const Leaf& leaf = leaves_.at(rank);
     for (unsigned depth = place.depth; near.size() > 1; ++depth) {
       const bool right = goes_right(leaf.path, depth);
       const size_t left = count_left(near, depth);
@@ -147,7 +158,7 @@ class Tree::Pages {
     }
     proof.key = leaf.key;
     proof.value = values.get(leaf.key).value_or("");
-    if (leaf_hash(leaf.path, proof.value) != leaf.hash) {
+    if (leaf_hash(crypto::sha256(leaf.key), proof.value) != leaf.hash) {
       throw CorruptTree(
           fmt::format("the state and its tree disagree on the key {}", codec::to_hex(leaf.key)));
     }
@@ -155,28 +166,67 @@ class Tree::Pages {
   }
 
   Diff take_changed() {
-    encode_changed(root(), {}, erased_);
-    return std::exchange(erased_, {});
+    ChangedPages changed;
+    encode_changed(root(), {}, changed);
+    changed_bytes_ = 0;
+    Diff pages;
+    for (std::vector<Item>& level : changed) {
+      for (auto& [id, page] : level)
+        pages.emplace_hint(pages.end(), std::move(id), std::move(page));
+    }
+    pages.merge(erased_);
+    erased_.clear();
+    return pages;
   }
 
   size_t cached_bytes() const { return cached_bytes_; }
+  size_t changed_bytes() const { return changed_bytes_; }
 
   void trim(size_t budget_bytes) {
-    if (cached_bytes_ <= budget_bytes) return;
-    // Finding the pages walks the whole cache, so make room for many rounds at once.
-    const size_t target_bytes = budget_bytes - budget_bytes / 8;
+    for (size_t turns = 0; turns < kSlices && cached_bytes_ > budget_bytes; ++turns) {
+      Node* slice = &root();
+      for (unsigned depth = 0; depth < kSliceDepth && slice->children; ++depth)
+        slice = &slice->child((next_slice_ >> depth & 1) != 0);
+      ++next_slice_;
+      drop_buckets(*slice);
+    }
+    // Finding the branches walks the whole cache, so make room for many rounds at once.
+    if (cached_bytes_ > budget_bytes) drop_branches(budget_bytes - budget_bytes / 8);
+  }
+
+ private:
+  void drop(Node& node) {
+    cached_bytes_ -= node.held_bytes();
+    node = Node{node.hash, node.count};
+  }
+
+  void drop_buckets(Node& node) {
+    if (node.children) {
+      prefetch_below(node.child(true));
+      for (Node& child : *node.children) drop_buckets(child);
+    } else if (node.packed && !node.changed) {
+      drop(node);
+    }
+  }
+
+  void drop_branches(size_t target_bytes) {
     PagesByDepth pages;
     find_unchanged(root(), 0, pages);
     for (auto level = pages.rbegin(); level != pages.rend(); ++level) {
       for (Node* node : *level) {
         if (cached_bytes_ <= target_bytes) return;
-        cached_bytes_ -= node->held_bytes();
-        *node = Node{node->hash, node->count};
+        drop(*node);
       }
     }
   }
 
- private:
+  /// Valid until the next call.
+  std::vector<Leaf>& leaves_of(const Node& bucket) {
+    leaves_.clear();
+    bucket.unpack(leaves_);
+    return leaves_;
+  }
+
   std::optional<Node> read(const Place& place) const {
     const std::optional<std::string> page = source_.load_page(page_id(place));
     if (!page) return std::nullopt;
@@ -196,57 +246,86 @@ class Tree::Pages {
     return node = std::move(*stored);
   }
 
-  void update(Node& node, const Place& place, std::span<const Update> updates) {
-    if (updates.empty()) return;
+  /// False when nothing changed.
+  bool update(Node& node, const Place& place, std::span<const Update> updates) {
+    if (updates.empty()) return false;
     const bool had_page = load(node, place).starts_page(place.depth);
-    if (node.is_bucket()) {
-      update_bucket(node, place, updates);
-    } else {
-      update_branch(node, place, updates);
-    }
+    const bool changed = node.is_bucket() ? update_bucket(node, place, updates)
+                                          : update_branch(node, place, updates);
     if (had_page && !node.starts_page(place.depth)) erased_[page_id(place)] = std::nullopt;
+    return changed;
   }
 
-  void update_bucket(Node& node, const Place& place, std::span<const Update> updates) {
-    const size_t old_bytes = node.held_bytes();
-    if (!merge(node.leaves, updates)) return;
-    if (node.leaves.size() == node.count && node.leaves.capacity() == node.count) {
-      node.hash = subtree_hash(node.leaves, place.depth);
-      node.changed = true;
-    } else {
-      node = build(node.leaves, place.depth);
-    }
-    cached_bytes_ += node.held_bytes() - old_bytes;
+  bool update_bucket(Node& node, const Place& place, std::span<const Update> updates) {
+    if (!merge(leaves_of(node), updates)) return false;
+    rebuild(node, place.depth);
+    return true;
   }
 
-  void update_branch(Node& node, const Place& place, std::span<const Update> updates) {
+  bool update_branch(Node& node, const Place& place, std::span<const Update> updates) {
     const auto goes_left = [&](const Update& one) { return !goes_right(one.path, place.depth); };
     const auto middle = std::partition_point(updates.begin(), updates.end(), goes_left);
-    update(node.child(false), place.child(false), {updates.begin(), middle});
-    update(node.child(true), place.child(true), {middle, updates.end()});
-    if (!node.child(false).changed && !node.child(true).changed) return;
-    node.changed = true;
-    node.sum_children();
-    if (node.is_bucket()) join_buckets(node, place);
+    if (middle != updates.begin()) prefetch_below(node.child(false));
+    if (middle != updates.end()) prefetch_below(node.child(true));
+    const bool left = update(node.child(false), place.child(false), {updates.begin(), middle});
+    const bool right = update(node.child(true), place.child(true), {middle, updates.end()});
+    if (!left && !right) return false;
+    node.count = node.child(false).count + node.child(true).count;
+    if (node.is_bucket()) {
+      join_buckets(node, place);
+    } else {
+      mark_changed(node, place.depth);
+      hasher_.add_branch(node, place.depth);
+    }
+    return true;
   }
 
   void join_buckets(Node& node, const Place& place) {
-    for (const bool right : {false, true}) load(node.child(right), place.child(right));
-    cached_bytes_ -= node.held_bytes();
-    node.leaves.reserve(node.count);
+    hasher_.finish();  // The children are about to go.
+    leaves_.clear();
     for (const bool right : {false, true}) {
-      std::vector<Leaf>& leaves = node.child(right).leaves;
-      if (!leaves.empty()) erased_[page_id(place.child(right))] = std::nullopt;
-      std::move(leaves.begin(), leaves.end(), std::back_inserter(node.leaves));
+      const Node& child = load(node.child(right), place.child(right));
+      if (child.count > 0) erased_[page_id(place.child(right))] = std::nullopt;
+      child.unpack(leaves_);
     }
-    node.children.reset();
-    cached_bytes_ += node.held_bytes();
+    rebuild(node, place.depth);
+  }
+
+  /// Makes the node anew from `leaves_`.
+  void rebuild(Node& node, unsigned depth) {
+    const Node old = std::exchange(node, {.changed = node.changed});  // It holds their keys.
+    build(node, leaves_, depth);
+    cached_bytes_ += node.held_bytes() - old.held_bytes();
+  }
+
+  void build(Node& node, std::span<const Leaf> leaves, unsigned depth) {
+    node.count = leaves.size();
+    if (node.is_bucket()) {
+      node.pack(leaves);
+      hasher_.add_bucket(node, leaves, depth);
+    } else {
+      const size_t left = count_left(leaves, depth);
+      node.children = std::make_unique<std::array<Node, 2>>();
+      build(node.child(false), leaves.first(left), depth + 1);
+      build(node.child(true), leaves.subspan(left), depth + 1);
+      hasher_.add_branch(node, depth);
+    }
+    mark_changed(node, depth);
+  }
+
+  void mark_changed(Node& node, unsigned depth) {
+    if (std::exchange(node.changed, true) || !node.starts_page(depth)) return;
+    changed_bytes_ += node.is_bucket() ? node.packed_bytes : kBranchPageBytes;
   }
 
   const PageSource& source_;
   std::optional<Node> root_;
   Diff erased_;  ///< Pages that have gone since the last `take_changed`. Some may be back.
+  std::vector<Leaf> leaves_;
+  TreeHasher hasher_;
   size_t cached_bytes_ = 0;
+  size_t changed_bytes_ = 0;
+  size_t next_slice_ = 0;
   bool half_changed_ = false;
 };
 
@@ -261,7 +340,7 @@ void Tree::apply(const Diff& diff) {
     updates.push_back({crypto::sha256(change.first), &change});
   }
   std::sort(updates.begin(), updates.end(),
-            [](const Update& a, const Update& b) { return a.path < b.path; });
+            [](const Update& a, const Update& b) { return lies_before(a.path, b.path); });
   pages_->apply(updates);
 }
 
@@ -286,6 +365,10 @@ Diff Tree::take_changed_pages() {
 
 size_t Tree::cached_bytes() const {
   return pages_->cached_bytes();
+}
+
+size_t Tree::changed_bytes() const {
+  return pages_->changed_bytes();
 }
 
 void Tree::trim(size_t budget_bytes) {

@@ -48,7 +48,9 @@ class Tree {
   Diff take_changed_pages();
 
   size_t cached_bytes() const;
-  /// Drops unchanged pages, deepest first, until about `budget_bytes` remain.
+  /// Roughly the size of the pages that `take_changed_pages` would give.
+  size_t changed_bytes() const;
+  /// Drops unchanged pages, buckets first, until about `budget_bytes` remain.
   void trim(size_t budget_bytes);
 
  private:

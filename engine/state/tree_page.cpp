@@ -10,7 +10,7 @@ using crypto::Hash;
 
 constexpr char kPageVersion = 1;
 constexpr size_t kChecksumBytes = 8;
-constexpr size_t kUsualPageBytes = 1024;
+constexpr size_t kFrameBytes = 16;
 
 std::string checksum(const Place& place, std::string_view content) {
   return std::string(crypto::sha256({page_id(place), content}).view().substr(0, kChecksumBytes));
@@ -50,22 +50,22 @@ bool take_branch(std::string_view& input, Node& node, unsigned depth) {
                                                     : take_branch(input, child, depth + 1);
     if (!taken) return false;
   }
-  const uint64_t stated = node.count;
-  node.sum_children();
-  return node.count == stated;
+  node.hash = crypto::hash_node(node.child(false).hash, node.child(true).hash);
+  return node.count == node.child(false).count + node.child(true).count;
 }
 
 bool take_bucket(std::string_view& input, Node& node, unsigned depth) {
-  node.leaves.reserve(node.count);
-  while (node.leaves.size() < node.count) {
+  std::array<Leaf, kBucketLeaves> room;
+  const std::span leaves = std::span(room).first(node.count);
+  for (size_t i = 0; i < leaves.size(); ++i) {
     const std::optional<std::string_view> key = take_sized(input);
     if (!key) return false;
-    Leaf leaf{crypto::sha256(*key), {}, std::string(*key)};
-    if (!take_hash(input, leaf.hash)) return false;
-    if (!node.leaves.empty() && node.leaves.back().path >= leaf.path) return false;
-    node.leaves.push_back(std::move(leaf));
+    leaves[i] = {crypto::sha256(*key), {}, *key};
+    if (!take_hash(input, leaves[i].hash)) return false;
+    if (i > 0 && leaves[i - 1].path >= leaves[i].path) return false;
   }
-  node.hash = subtree_hash(node.leaves, depth);
+  node.pack(leaves);
+  node.hash = subtree_hash(leaves, depth);
   return true;
 }
 
@@ -82,14 +82,14 @@ std::string page_id(const Place& place) {
 std::string encode_page(const Node& node, const Place& place) {
   ARBITER_INVARIANT(node.is_loaded() && node.starts_page(place.depth));
   std::string page;
-  page.reserve(kUsualPageBytes);
+  page.reserve(kFrameBytes + (node.is_bucket() ? node.packed_bytes : kBranchPageBytes));
   page += kPageVersion;
   append_varint(page, node.count);
-  for (const Leaf& leaf : node.leaves) {
-    append_sized(page, leaf.key);
-    page += leaf.hash.view();
+  if (node.is_bucket()) {
+    page += node.paged_leaves();
+  } else {
+    append_branch(page, node, place.depth);
   }
-  if (!node.is_bucket()) append_branch(page, node, place.depth);
   page += checksum(place, page);
   return page;
 }

@@ -18,6 +18,9 @@
 /// bytes of SHA-256(id || all of the page before it).
 namespace arbiter::state {
 
+/// About the size of a full one.
+inline constexpr size_t kBranchPageBytes = 560;
+
 std::string page_id(const Place& place);
 
 /// `node` must be loaded and start a page.

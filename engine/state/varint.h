@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,9 +10,20 @@
 /// Protobuf's integers and length-prefixed bytes, which proofs and pages are both made of.
 namespace arbiter::state {
 
+/// Gives the end of what it wrote.
+template <typename Output>
+Output write_varint(Output out, uint64_t number) {
+  for (; number >= 0x80; number >>= 7) *out++ = static_cast<char>(number | 0x80);
+  *out++ = static_cast<char>(number);
+  return out;
+}
+
+inline size_t varint_size(uint64_t number) {
+  return (std::bit_width(number | 1) + 6) / 7;
+}
+
 inline void append_varint(std::string& out, uint64_t number) {
-  for (; number >= 0x80; number >>= 7) out += static_cast<char>(number | 0x80);
-  out += static_cast<char>(number);
+  write_varint(std::back_inserter(out), number);
 }
 
 inline void append_sized(std::string& out, std::string_view bytes) {

@@ -4,6 +4,7 @@
 
 #include "engine/state/ics23.h"
 #include "engine/state/memory_state.h"
+#include "engine/state/tree_node.h"
 #include "tests/support/test_data.h"
 
 namespace arbiter::state {
@@ -30,23 +31,23 @@ Hash plain_root(const std::vector<Item>& items, unsigned depth = 0) {
   return crypto::hash_node(plain_root(sides[0], depth + 1), plain_root(sides[1], depth + 1));
 }
 
-TEST(Tree, FollowsTheDefinitionThroughGrowthShrinkingAndReloads) {
+void follow_the_definition(const std::vector<std::string>& keys) {
   std::mt19937 random(7);
   MemoryState values;
   MemoryPages source;
   auto tree = std::make_unique<Tree>(source);
   for (int round = 0; round < 80; ++round) {
     Diff diff{{"anchor", "1"}};
-    for (int i = 0; i < 60; ++i) {
+    for (size_t i = 0; i < keys.size() / 12 + 1; ++i) {
       const bool erase = random() % 100 < (round < 30 ? 10U : 97U);
-      diff[std::to_string(random() % 700)] =
+      diff[keys[random() % keys.size()]] =
           erase ? std::nullopt : std::optional(std::to_string(random() % 3));
     }
     values.apply(diff);
     tree->apply(diff);
     ASSERT_EQ(tree->root(), plain_root({values.items().begin(), values.items().end()}));
     for (int i = 0; i < 10; ++i) {
-      const std::string key = std::to_string(random() % 700);
+      const std::string& key = keys[random() % keys.size()];
       const auto proved = verify_key_proof(tree->root(), key, tree->prove(key, values));
       ASSERT_OK(proved);
       ASSERT_EQ(*proved, values.get(key));
@@ -61,6 +62,23 @@ TEST(Tree, FollowsTheDefinitionThroughGrowthShrinkingAndReloads) {
   rebuilt.apply({values.items().begin(), values.items().end()});
   EXPECT_EQ(rebuilt.take_changed_pages(),
             Diff(source.pages.items().begin(), source.pages.items().end()));
+}
+
+TEST(Tree, FollowsTheDefinitionThroughGrowthShrinkingAndReloads) {
+  std::vector<std::string> keys;
+  while (keys.size() < 700) keys.push_back(std::to_string(keys.size()));
+  follow_the_definition(keys);
+}
+
+TEST(Tree, TellsApartKeysWhosePathsShareTheirLeads) {
+  std::map<uint32_t, std::string> seen;
+  std::vector<std::string> keys;
+  for (int i = 0; keys.size() < 24; ++i) {
+    const std::string key = std::to_string(i);
+    const auto [other, is_new] = seen.emplace(lead_of(crypto::sha256(key)), key);
+    if (!is_new) keys.insert(keys.end(), {other->second, key});
+  }
+  follow_the_definition(keys);
 }
 
 TEST(Tree, NoticesADamagedPage) {
