@@ -35,6 +35,10 @@ Map Map::from_sorted(std::vector<Field> fields) {
 }
 
 const Value* Map::find(std::string_view key) const {
+  return find_inline(key);
+}
+
+const Value* Map::find_by_halving(std::string_view key) const {
   const auto place = place_of(fields_, key);
   return place != fields_.end() && place->first == key ? &place->second : nullptr;
 }

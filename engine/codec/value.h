@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "engine/codec/number.h"
+#include "engine/codec/short_bytes.h"
 
 namespace arbiter::codec {
 
@@ -36,6 +37,8 @@ class Map {
   /// Null when absent. Valid until the map changes.
   const Value* find(std::string_view key) const;
   Value* find(std::string_view key);
+  /// `find`, for the few places where a call would cost as much as the search.
+  const Value* find_inline(std::string_view key) const;
   /// Adds or replaces.
   Value& set(std::string_view key, Value value);
   void erase(std::string_view key);
@@ -48,6 +51,11 @@ class Map {
   bool operator==(const Map& other) const;
 
  private:
+  /// Up to this many fields, looking at each is faster than halving.
+  static constexpr size_t kFewFields = 16;
+
+  const Value* find_by_halving(std::string_view key) const;
+
   std::vector<Field> fields_;
 };
 
@@ -91,6 +99,14 @@ class Value {
  private:
   std::variant<std::monostate, bool, int64_t, Decimal, std::string, List, Map> content_;
 };
+
+[[gnu::always_inline]] inline const Value* Map::find_inline(std::string_view key) const {
+  if (fields_.size() > kFewFields || key.size() > kShortBytes) return find_by_halving(key);
+  for (const auto& [name, value] : fields_) {
+    if (same_bytes(name, key)) return &value;
+  }
+  return nullptr;
+}
 
 inline size_t Map::size() const {
   return fields_.size();

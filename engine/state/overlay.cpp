@@ -5,12 +5,19 @@
 namespace arbiter::state {
 
 std::optional<std::string> Overlay::get(std::string_view key) const {
-  const auto change = changes_.find(key);
-  return change != changes_.end() ? change->second : base_.get(key);
+  const auto* change = changes_.find(key);
+  return change != nullptr ? change->second : base_.get(key);
+}
+
+[[gnu::noinline]] std::string_view Overlay::peek_through(std::string_view key,
+                                                         std::string& spare) const {
+  const auto* change = changes_.find(key);
+  if (change == nullptr) return base_.peek(key, spare);
+  return change->second ? *change->second : std::string_view();
 }
 
 std::vector<Item> Overlay::scan(std::string_view from, std::string_view to, size_t limit) const {
-  return scan_through(changes_, base_, from, to, limit);
+  return scan_through(diff(), base_, from, to, limit);
 }
 
 void Overlay::put(std::string_view key, std::string value) {
@@ -24,9 +31,7 @@ void Overlay::erase(std::string_view key) {
 
 void Overlay::write(std::string_view key, std::optional<std::string> value) {
   ARBITER_INVARIANT(!key.empty());
-  auto change = changes_.lower_bound(key);
-  const bool created = change == changes_.end() || change->first != key;
-  if (created) change = changes_.emplace_hint(change, key, std::nullopt);
+  const auto [change, created] = changes_.find_or_add(key);
   undo_.push_back({change, created, std::exchange(change->second, std::move(value))});
 }
 
@@ -36,7 +41,7 @@ void Overlay::rollback(Checkpoint checkpoint) {
   for (; undo_.size() > kept; undo_.pop_back()) {
     Undo& undo = undo_.back();
     if (undo.created) {
-      changes_.erase(undo.change);
+      changes_.erase(undo.change->first);
     } else {
       undo.change->second = std::move(undo.previous);
     }
@@ -45,7 +50,7 @@ void Overlay::rollback(Checkpoint checkpoint) {
 
 Diff Overlay::take_diff() {
   undo_.clear();
-  return std::exchange(changes_, {});
+  return changes_.take();
 }
 
 }  // namespace arbiter::state

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/state/indexed_map.h"
 #include "engine/state/view.h"
 
 namespace arbiter::state {
@@ -20,6 +21,9 @@ class Overlay final : public View {
   Overlay(const Overlay&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override;
+  std::string_view peek(std::string_view key, std::string& spare) const override {
+    return diff().empty() ? base_.peek(key, spare) : peek_through(key, spare);
+  }
   std::vector<Item> scan(std::string_view from, std::string_view to, size_t limit) const override;
 
   /// Neither `key` nor `value` may be empty.
@@ -30,21 +34,22 @@ class Overlay final : public View {
   Checkpoint checkpoint() const { return Checkpoint{undo_.size()}; }
   void rollback(Checkpoint checkpoint);
 
-  const Diff& diff() const { return changes_; }
+  const Diff& diff() const { return changes_.ordered(); }
   /// Leaves the overlay empty.
   Diff take_diff();
 
  private:
   struct Undo {
-    Diff::iterator change;
+    Diff::value_type* change = nullptr;
     bool created = false;
     std::optional<std::string> previous;
   };
 
+  std::string_view peek_through(std::string_view key, std::string& spare) const;
   void write(std::string_view key, std::optional<std::string> value);
 
   const View& base_;
-  Diff changes_;
+  IndexedMap<std::optional<std::string>> changes_;
   std::vector<Undo> undo_;
 };
 

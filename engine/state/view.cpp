@@ -7,6 +7,13 @@ namespace arbiter::state {
 DamagedRecord::DamagedRecord(std::string_view key)
     : std::runtime_error("the value of the state key " + codec::to_hex(key) + " cannot be read") {}
 
+std::string_view View::peek(std::string_view key, std::string& spare) const {
+  std::optional<std::string> value = get(key);
+  if (!value) return {};
+  if (value->empty()) throw DamagedRecord(key);
+  return spare = *std::move(value);
+}
+
 std::optional<uint64_t> read_counter(const View& state, std::string_view key) {
   const std::optional<std::string> bytes = state.get(key);
   if (bytes && bytes->size() != sizeof(uint64_t)) throw DamagedRecord(key);

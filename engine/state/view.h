@@ -32,6 +32,10 @@ class View {
 
   virtual std::optional<std::string> get(std::string_view key) const = 0;
 
+  /// As `get`, but empty for an absent key, and with no copy where the view holds the value in
+  /// memory. Otherwise it goes in `spare`. Valid until the view or `spare` changes.
+  virtual std::string_view peek(std::string_view key, std::string& spare) const;
+
   /// The first `limit` items with `from <= key < to`, in byte order.
   virtual std::vector<Item> scan(std::string_view from, std::string_view to,
                                  size_t limit) const = 0;

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "engine/state/layer.h"
 #include "engine/state/memory_state.h"
 
 namespace arbiter::state {
@@ -22,6 +23,24 @@ TEST(Overlay, RollsBackToNestedCheckpoints) {
   EXPECT_EQ(overlay.scan("a", "z", 9), (std::vector<Item>{{"a", "3"}}));
   overlay.rollback(outer);
   EXPECT_EQ(overlay.diff(), (Diff{{"a", "3"}}));
+}
+
+TEST(Overlay, PeeksAtWhatItGets) {
+  MemoryState base;
+  base.apply({{"a", "1"}, {"b", "2"}, {"c", "3"}});
+  Layer layer(base);
+  layer.apply({{"a", std::nullopt}, {"d", "4"}});
+  for (const View* below : std::initializer_list<const View*>{&base, &layer}) {
+    Overlay overlay(*below);
+    for (const auto change : {false, true}) {
+      if (change) overlay.erase("b");
+      if (change) overlay.put("e", "5");
+      std::string spare = "stale";
+      for (const char* key : {"a", "b", "c", "d", "e", "f"}) {
+        EXPECT_EQ(overlay.peek(key, spare), overlay.get(key).value_or("")) << key;
+      }
+    }
+  }
 }
 
 TEST(Overlay, AScanFillsItsLimitPastErasedKeys) {
