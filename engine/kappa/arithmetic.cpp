@@ -38,19 +38,9 @@ int64_t square_root(int64_t number) {
 
 }  // namespace
 
-std::optional<int64_t> calculate(Operator op, int64_t left, int64_t right) {
-  switch (op) {
-    case Operator::kAdd:
-      return narrow(Wide{left} + right);
-    case Operator::kSubtract:
-      return narrow(Wide{left} - right);
-    case Operator::kMultiply:
-      return narrow(Wide{left} * right);
-    case Operator::kDivide:
-      return ratio(left, right);
-    default:
-      return right == 0 ? std::nullopt : narrow(left - floor_divide(left, right) * right);
-  }
+std::optional<int64_t> divide(Operator op, int64_t left, int64_t right) {
+  if (op == Operator::kDivide) return ratio(left, right);
+  return right == 0 ? std::nullopt : narrow(left - floor_divide(left, right) * right);
 }
 
 std::optional<int64_t> call_built_in(Callee callee, std::span<const int64_t> arguments) {
@@ -82,7 +72,10 @@ std::optional<int64_t> call_built_in(Callee callee, std::span<const int64_t> arg
 std::optional<int64_t> decay(int64_t value, int64_t rate_bps, int64_t epochs) {
   if (rate_bps < 0 || rate_bps > kWholeBps || epochs < 0) return std::nullopt;
   for (; epochs > 0; --epochs) {
-    const int64_t next = *ratio(Wide{value} * (kWholeBps - rate_bps), kWholeBps);
+    // A score is small enough to be spared a division of 128 bits in each epoch.
+    const int64_t next = value >= 0 && value <= INT64_MAX / kWholeBps
+                             ? value * (kWholeBps - rate_bps) / kWholeBps
+                             : *ratio(Wide{value} * (kWholeBps - rate_bps), kWholeBps);
     if (next == value) break;
     value = next;
   }

@@ -12,7 +12,27 @@
 /// The pure functions of κ. Division floors, and no result means `arithmetic_error`.
 namespace arbiter::kappa {
 
-std::optional<int64_t> calculate(Operator op, int64_t left, int64_t right);
+/// `op` is kDivide or kRemainder.
+std::optional<int64_t> divide(Operator op, int64_t left, int64_t right);
+
+inline std::optional<int64_t> calculate(Operator op, int64_t left, int64_t right) {
+  int64_t result = 0;
+  bool overflows = false;
+  switch (op) {
+    case Operator::kAdd:
+      overflows = __builtin_add_overflow(left, right, &result);
+      break;
+    case Operator::kSubtract:
+      overflows = __builtin_sub_overflow(left, right, &result);
+      break;
+    case Operator::kMultiply:
+      overflows = __builtin_mul_overflow(left, right, &result);
+      break;
+    default:
+      return divide(op, left, right);
+  }
+  return overflows ? std::nullopt : std::optional(result);
+}
 
 inline bool compare(Operator op, int64_t left, int64_t right) {
   // For each operator, a bit each for less, equal and greater.

@@ -10,25 +10,38 @@ using Kind = Expr::Kind;
 
 // A level of nesting waits on at most four operands (`in` holds two, `+` and `*` one each), and
 // a call on its earlier arguments too.
-static_assert(4 * (kMaxExpressionNesting + 1) + kMaxArgCount * (kMaxCallDepth + 1) < kStackSize);
+static_assert(4 * (kMaxExpressionNesting + 1) + kMaxArgCount * (kMaxCallDepth + 1 + kMaxEffects) <
+              kStackSize);
+static_assert(kMaxArgCount <= 8 * sizeof(Instruction::names));
 
 class Compiler {
  public:
   Code finish() {
-    code_.emplace_back();
-    code_.shrink_to_fit();
+    code_.instructions.emplace_back();
+    code_.instructions.shrink_to_fit();
+    code_.sources.shrink_to_fit();
     return std::move(code_);
   }
 
   void term(const Expr& expr) {
-    condition(expr);
-    emit(Opcode::kTerm, expr);
+    if (expr.kind != Kind::kCompare) {
+      condition(expr);
+      return void(emit(Opcode::kTerm, expr));
+    }
+    comparison(expr);
+    if (last().opcode == Opcode::kCompare) {
+      last().opcode = Opcode::kCompareTerm;
+    } else if (last().op == Operator::kEqual && code_.constants.back().type == Type::kText) {
+      last().opcode = Opcode::kIsTextTerm;
+    } else {
+      last().opcode = Opcode::kCompareConstantTerm;
+    }
   }
 
   void value(const Expr& expr) {
     switch (expr.kind) {
       case Kind::kConstant:
-        emit(Opcode::kConstant, expr).constant = Operand::of(*expr.value);
+        emit(Opcode::kConstant, expr).constant = keep(Operand::of(*expr.value));
         return;
       case Kind::kField:
       case Kind::kCaller:
@@ -38,7 +51,8 @@ class Compiler {
       case Kind::kEpoch:
         return input(expr);
       case Kind::kHas:
-        return void(emit(Opcode::kHas, expr.operands[0]));
+        emit(Opcode::kHas, expr.operands[0]);
+        return aim_at(expr.operands[0]);
       case Kind::kCall:
         return call(expr);
       case Kind::kNot:
@@ -70,22 +84,39 @@ class Compiler {
 
  private:
   Instruction& emit(Opcode opcode, const Expr& source, size_t argument = 0) {
-    return code_.emplace_back(Instruction{
-        .opcode = opcode, .argument = static_cast<uint32_t>(argument), .source = &source});
+    code_.sources.push_back(&source);
+    return code_.instructions.emplace_back(
+        Instruction{.opcode = opcode, .argument = static_cast<uint32_t>(argument)});
+  }
+
+  Instruction& last() { return code_.instructions.back(); }
+
+  uint32_t keep(Operand constant) {
+    code_.constants.push_back(constant);
+    return static_cast<uint32_t>(code_.constants.size() - 1);
   }
 
   size_t jump(Opcode opcode, const Expr& source) {
     emit(opcode, source);
-    return code_.size() - 1;
+    return code_.instructions.size() - 1;
   }
 
-  void land(size_t jump) { code_[jump].argument = static_cast<uint32_t>(code_.size() - jump - 1); }
+  void land(size_t jump) {
+    code_.instructions[jump].argument = static_cast<uint32_t>(code_.instructions.size() - jump - 1);
+  }
+
+  void aim_at(const Expr& field) {
+    ARBITER_INVARIANT(!field.path.empty());
+    last().field = field.path.front();
+    last().below = std::span(field.path).subspan(1);
+  }
 
   void input(const Expr& expr) {
     static_assert(static_cast<int>(Kind::kEpoch) - static_cast<int>(Kind::kField) ==
                   static_cast<int>(Opcode::kEpoch) - static_cast<int>(Opcode::kField));
     const int offset = static_cast<int>(expr.kind) - static_cast<int>(Kind::kField);
     emit(static_cast<Opcode>(static_cast<int>(Opcode::kField) + offset), expr);
+    if (expr.kind == Kind::kField) aim_at(expr);
   }
 
   void condition(const Expr& expr) {
@@ -96,8 +127,8 @@ class Compiler {
   /// A second operand, if there is one, is a constant that the instruction carries.
   void on_first_operand(const Expr& expr, Opcode opcode) {
     value(expr.operands[0]);
-    Instruction& instruction = emit(opcode, expr);
-    if (expr.operands.size() > 1) instruction.constant = Operand::of(*expr.operands[1].value);
+    emit(opcode, expr);
+    if (expr.operands.size() > 1) last().constant = keep(Operand::of(*expr.operands[1].value));
   }
 
   void short_circuit(const Expr& expr, Opcode opcode) {
@@ -126,7 +157,7 @@ class Compiler {
       for (const Expr& side : expr.operands) value(side);
       emit(Opcode::kCompare, expr);
     }
-    code_.back().op = expr.ops[0];
+    last().op = expr.ops[0];
   }
 
   void arithmetic(const Expr& expr) {
@@ -145,7 +176,7 @@ class Compiler {
       value(list);
       return void(emit(Opcode::kInField, expr));
     }
-    emit(Opcode::kConstant, expr).constant = Operand::boolean(false);
+    emit(Opcode::kConstant, expr).constant = keep(Operand::boolean(false));
     for (size_t i = 0; i < list.operands.size(); ++i) {
       value(list.operands[i]);
       emit(Opcode::kInItem, expr, i);
@@ -165,7 +196,12 @@ class Compiler {
       on_first_operand(expr, Opcode::kCurve);
     } else {
       for (const Expr& argument : expr.operands) value(argument);
-      emit(is_effect ? Opcode::kEffect : Opcode::kCall, expr, expr.operands.size());
+      const size_t count = expr.operands.size();
+      emit(is_effect ? Opcode::kEffect : Opcode::kCall, expr, count).signature = expr.signature;
+      for (size_t i = 0; i < count; ++i) {
+        if (expr.signature->parameter(i, count).takes == Parameter::Takes::kName)
+          last().names |= static_cast<uint8_t>(1U << i);
+      }
     }
     if (!is_effect) --call_depth_;
   }
@@ -183,6 +219,7 @@ Code compile_expression(const Expr& expr) {
 }
 
 Code compile_rule(const Rule& rule) {
+  ARBITER_INVARIANT(rule.effects.size() <= kMaxEffects);
   Compiler compiler;
   for (const Expr& term : rule.terms) compiler.term(term);
   for (const Expr& effect : rule.effects) compiler.value(effect);

@@ -43,7 +43,7 @@ Result<Condition> Condition::load(std::string_view source, std::string_view name
 
 Result<bool> Condition::holds(const Inputs& inputs, const Context& context) const {
   Machine machine(inputs, context, compiled_->no_state);
-  const Machine::Stop stop = machine.run(compiled_->code);
+  const Machine::Stop stop = machine.run(compiled_->code.program());
   if (stop != Machine::Stop::kFault) return stop == Machine::Stop::kFinished;
   return invalid("{}: {}", name_of(machine.fault().reason), machine.fault().detail);
 }

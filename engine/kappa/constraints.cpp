@@ -28,7 +28,8 @@ std::string_view pattern_of(Literal like) {
 bool passes(Literal test, const Expr& subject, const Value& value) {
   const Expr& expr = *test.expr;
   if (expr.meaning == subject.meaning) {
-    return !value.text() && (Operand::of(value).number != 0) == test.holds;
+    const Operand operand = Operand::of(value);
+    return !value.text() && (operand.type != Type::kOther && operand.number != 0) == test.holds;
   }
   if (expr.kind == Kind::kLike) return is_like(*value.text(), pattern_of(test)) == test.holds;
   if (expr.kind == Kind::kIn) {

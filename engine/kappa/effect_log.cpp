@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/codec/cbor.h"
 #include "engine/kappa/records.h"
 
 namespace arbiter::kappa {
 
-std::optional<EffectLog::Failure> EffectLog::apply(const Rule& rule, Arguments arguments) {
-  for (const Expr& effect : rule.effects) {
-    const Signature& signature = *effect.signature;
-    const Arguments own = arguments.first(effect.operands.size());
+std::optional<EffectLog::Failure> EffectLog::apply(std::span<const Instruction* const> effects,
+                                                   Arguments arguments) {
+  for (size_t i = 0; i < effects.size(); ++i) {
+    const Signature& signature = *effects[i]->signature;
+    const Arguments own = arguments.first(effects[i]->argument);
     arguments = arguments.subspan(own.size());
     if (const std::optional<Fault> fault = apply_effect(signature.callee, own, context_, state_)) {
       undo();
-      return Failure{&effect,
-                     {fault->reason, fmt::format("{}: {}", signature.name, fault->detail)}};
+      return Failure{i, {fault->reason, fmt::format("{}: {}", signature.name, fault->detail)}};
     }
     record(signature, own);
   }
@@ -25,7 +24,7 @@ std::optional<EffectLog::Failure> EffectLog::apply(const Rule& rule, Arguments a
 
 void EffectLog::withdraw_available_stake(std::string_view actor) {
   const Operand name = Operand::text(actor);
-  const int64_t available = read_stake(state_, record_key(Record::kStake, {&name, 1})).available;
+  const int64_t available = read_stake(state_, Key(Record::kStake, {&name, 1})).available;
   if (available == 0) return;
   const std::array arguments = {name, Operand::integer(available)};
   ARBITER_INVARIANT(!apply_effect(Callee::kWithdraw, arguments, context_, state_));
@@ -33,7 +32,8 @@ void EffectLog::withdraw_available_stake(std::string_view actor) {
 }
 
 void EffectLog::write_to(Decision& decision) const {
-  if (count_ > 0) codec::CborWriter(decision.effects).array(count_).encoded(items_);
+  if (count_ == 0) return;
+  decision.effects = std::string(CborBuffer().array(count_).encoded(items_.view()).view());
   decision.required_finality = required_finality_;
 }
 
@@ -46,10 +46,9 @@ void EffectLog::undo() {
 
 void EffectLog::record(const Signature& signature, Arguments arguments) {
   ++count_;
-  codec::CborWriter writer(items_);
-  writer.array(1 + arguments.size()).text(signature.name);
+  items_.array(1 + arguments.size()).text(signature.name);
   for (const Operand& argument : arguments) {
-    argument.type == Type::kText ? writer.text(argument.view()) : writer.integer(argument.number);
+    argument.type == Type::kText ? items_.text(argument.view()) : items_.integer(argument.number);
   }
   if (signature.callee == Callee::kRequire) {
     required_finality_ =

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <string>
+#include <span>
 
+#include "engine/kappa/compiler.h"
+#include "engine/kappa/short_cbor.h"
 #include "engine/kappa/state_calls.h"
-#include "engine/kappa/syntax.h"
 
 namespace arbiter::kappa {
 
@@ -12,14 +13,14 @@ namespace arbiter::kappa {
 class EffectLog {
  public:
   struct Failure {
-    const Expr* effect = nullptr;
+    size_t effect = 0;  ///< Its place in the rule.
     Fault fault;
   };
 
   EffectLog(const Context& context, state::Overlay& state) : context_(context), state_(state) {}
 
   /// `arguments` are those of each effect in turn. A failure undoes the whole log.
-  std::optional<Failure> apply(const Rule& rule, Arguments arguments);
+  std::optional<Failure> apply(std::span<const Instruction* const> effects, Arguments arguments);
   void withdraw_available_stake(std::string_view actor);
 
   void write_to(Decision& decision) const;
@@ -32,7 +33,7 @@ class EffectLog {
   state::Overlay& state_;
   state::Overlay::Checkpoint start_ = state_.checkpoint();
   size_t count_ = 0;
-  std::string items_;
+  CborBuffer items_;
   consensus::Finality required_finality_ = consensus::Finality::kPending;
 };
 

@@ -50,7 +50,7 @@ void write_obligation(Callee query, const std::string& key, const Operand& wante
                       state::Overlay& state) {
   Obligation duty = read_obligation(state, key).value_or(Obligation{"", INT64_MAX, false});
   // What was never assigned has no holder and is not overdue.
-  if (!duty.open && wanted.number == 0) return;
+  if (!duty.open && (wanted.type == Type::kText ? wanted.size == 0 : wanted.number == 0)) return;
   if (duty.open) count_obligation(duty.holder, -1, state);
   if (query == Callee::kHolder) duty.holder = wanted.view();
   if (query == Callee::kOverdue) duty.deadline_ms = wanted.number != 0 ? now_ms - 1 : INT64_MAX;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -8,6 +9,8 @@
 
 #include "engine/kappa/inputs.h"
 #include "engine/kappa/operand.h"
+#include "engine/kappa/short_cbor.h"
+#include "engine/state/key_spaces.h"
 #include "engine/state/view.h"
 
 /// κ's keys and values in the state, as docs/formats.md specifies them. A record that holds only
@@ -32,8 +35,25 @@ inline constexpr std::string_view kFirstStatus = "PENDING";
 /// Texts, or the parts of a key.
 using Names = std::span<const Operand>;
 
+/// A key for a read or a write that is about to be made. It seldom needs the heap.
+class Key {
+ public:
+  [[gnu::always_inline]] Key(Record record, Names names) {
+    const std::array prefix = {state::kKappaSpace, static_cast<char>(record)};
+    bytes_.encoded({prefix.data(), prefix.size()});
+    for (const Operand& name : names) bytes_.text(name.view());
+  }
+  /// The counter of the window that holds `now_ms`. Requires `window_ms > 0`.
+  Key(Names names, int64_t window_ms, int64_t now_ms);
+
+  operator std::string_view() const { return bytes_.view(); }
+
+ private:
+  CborBuffer bytes_;
+};
+
+// The same keys, to be kept.
 std::string record_key(Record record, Names names);
-/// The counter of the window that holds `now_ms`. Requires `window_ms > 0`.
 std::string window_key(Names names, int64_t window_ms, int64_t now_ms);
 
 struct Stake {
@@ -48,9 +68,13 @@ struct Obligation {
 };
 
 int64_t read_integer(const state::View& state, std::string_view key);
+/// False when the key holds anything else.
+bool read_if_integer(const state::View& state, std::string_view key, int64_t& number);
+bool read_if_integer(const state::View& state, Record record, Names names, int64_t& number);
 /// Null when absent.
 codec::Value read_value(const state::View& state, std::string_view key);
 Stake read_stake(const state::View& state, std::string_view key);
+Stake read_stake(const state::View& state, const Operand& actor);
 /// After decay. `names` are the actor and the domain.
 int64_t read_score(const state::View& state, Names names, const Context& context);
 std::string read_status(const state::View& state, std::string_view key);

@@ -16,15 +16,6 @@ using Positions = std::vector<uint32_t>;
 /// A rule is filed once for each choice, so lists are taken only at the top, and only short ones.
 constexpr size_t kMaxChoices = 64;
 
-uint64_t hash_of(const Operand& key) {
-  constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-  auto hash = static_cast<uint64_t>(key.number);
-  if (key.type == Type::kText) {
-    for (const char byte : key.view()) hash = hash * 131 + static_cast<uint8_t>(byte);
-  }
-  return (hash ^ hash >> 32) * kGoldenRatio >> 32;
-}
-
 std::vector<Equality> leading_equalities(const Rule& rule, size_t limit) {
   std::vector<Equality> found;
   for (const Expr* term : conjuncts_of(rule)) {
@@ -91,21 +82,34 @@ class RuleIndex::Builder {
   }
 
   Group group(const Positions& members, size_t depth) {
-    const auto less = [](const codec::Value* a, const codec::Value* b) {
-      return constant_less(*a, *b);
+    struct Filed {
+      Operand key;
+      bool is_mixed = false;  ///< Other keys have its hash.
+      Positions rules;
     };
-    std::map<const codec::Value*, Positions, decltype(less)> by_key(less);
+    std::map<uint32_t, Filed> by_hash;
     for (const uint32_t rule : members) {
-      for (const codec::Value& key : leading_[rule][depth].choices) by_key[&key].push_back(rule);
+      for (const codec::Value& choice : leading_[rule][depth].choices) {
+        const Operand key = Operand::of(choice);
+        Filed& filed = by_hash.try_emplace(hash_of(key), Filed{key}).first->second;
+        filed.is_mixed = filed.is_mixed || !filed.key.equals(key);
+        if (filed.rules.empty() || filed.rules.back() != rule) filed.rules.push_back(rule);
+      }
     }
     const Equality& first = leading_[members[0]][depth];
     const Slice slots{size_of(index_.slots_),
-                      std::bit_ceil(static_cast<uint32_t>(2 * by_key.size()))};
+                      std::bit_ceil(static_cast<uint32_t>(2 * by_hash.size()))};
     const Group built{first.subject, type_of(first.choices[0]), members[0], slots};
     index_.slots_.resize(slots.begin + slots.size);
-    for (const auto& [key, rules] : by_key) {
-      const Node child = node(rules, depth + 1);
-      index_.slots_[index_.slot_for(built, Operand::of(*key))] = {key, child};
+    for (const auto& [hash, filed] : by_hash) {
+      uint32_t target = filed.rules[0];
+      if (filed.rules.size() > 1) {
+        // Groups rely on the terms above them holding for all their rules or for none.
+        const Node child = node(filed.rules, filed.is_mixed ? kMaxDepth : depth + 1);
+        target = kFirstNode + size_of(index_.nodes_);
+        index_.nodes_.push_back(child);
+      }
+      index_.slots_[index_.slot_for(built, hash)] = {hash, target};
     }
     return built;
   }
@@ -120,43 +124,35 @@ RuleIndex::RuleIndex(std::span<const Rule* const> rules) {
   root_ = Builder(rules, *this).node(all, 0);
 }
 
-size_t RuleIndex::slot_for(const Group& group, const Operand& key) const {
-  for (uint64_t probe = hash_of(key);; ++probe) {
+uint32_t RuleIndex::hash_of(const Operand& key) {
+  const uint64_t hash =
+      key.type == Type::kText ? codec::hash_bytes(key.view()) : codec::hash_words(key.number, 0);
+  return std::max(static_cast<uint32_t>(hash), 1U);
+}
+
+size_t RuleIndex::slot_for(const Group& group, uint32_t hash) const {
+  for (uint32_t probe = hash;; ++probe) {
     const size_t slot = group.slots.begin + (probe & (group.slots.size - 1));
-    if (slots_[slot].key == nullptr || key.equals(Operand::of(*slots_[slot].key))) return slot;
+    if (slots_[slot].hash == hash || slots_[slot].hash == 0) return slot;
   }
 }
 
-void RuleIndex::collect(Node node, const Inputs& inputs, const Context& context,
+void RuleIndex::look_up(Slice groups, const Inputs& inputs, const Context& context,
                         Candidates& found) const {
-  if (node.rules.size > 0) {
-    const uint32_t* first = &rules_[node.rules.begin];
-    found.runs_[found.size_++] = {first, first + node.rules.size};
-  }
-  for (const Group& group : std::span(groups_).subspan(node.groups.begin, node.groups.size)) {
+  for (const Group& group : std::span(groups_).subspan(groups.begin, groups.size)) {
     const std::optional<Operand> key = read_input(*group.subject, inputs, context);
     if (key && key->type == group.type) {
-      collect(slots_[slot_for(group, *key)].node, inputs, context, found);
+      const Slot& slot = slots_[slot_for(group, hash_of(*key))];
+      if (slot.target >= kFirstNode) {
+        collect(nodes_[slot.target - kFirstNode], inputs, context, found);
+      } else if (slot.hash != 0) {
+        found.runs_[found.size_++] = {&slot.target, &slot.target + 1};
+      }
     } else {
       // This rule will fault, as it would without an index, and none after it is reached.
       found.runs_[found.size_++] = {&group.first_rule, &group.first_rule + 1};
     }
   }
-}
-
-RuleIndex::Candidates RuleIndex::find(const Inputs& inputs, const Context& context) const {
-  Candidates found;
-  collect(root_, inputs, context, found);
-  return found;
-}
-
-std::optional<uint32_t> RuleIndex::Candidates::next() {
-  if (size_ == 0) return std::nullopt;
-  Run& earliest = *std::min_element(runs_.begin(), runs_.begin() + size_,
-                                    [](const Run& a, const Run& b) { return *a.begin < *b.begin; });
-  const uint32_t rule = *earliest.begin++;
-  if (earliest.begin == earliest.end) earliest = runs_[--size_];
-  return rule;
 }
 
 }  // namespace arbiter::kappa

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -13,7 +14,8 @@
 namespace arbiter::kappa {
 
 /// Finds the rules worth trying from the equalities that guards start with. It leaves out a rule
-/// only if that rule would fail without a fault, or would never be reached.
+/// only if that rule would fail without a fault, or would never be reached. It tells keys apart by
+/// their hashes alone, since a rule that is offered in vain fails its own test of the key.
 class RuleIndex {
   static constexpr size_t kMaxGroups = 3;
   static constexpr size_t kMaxDepth = 3;
@@ -22,7 +24,15 @@ class RuleIndex {
   /// Positions in the trial order, rising.
   class Candidates {
    public:
-    std::optional<uint32_t> next();
+    std::optional<uint32_t> next() {
+      if (size_ == 0) return std::nullopt;
+      Run& earliest =
+          *std::min_element(runs_.begin(), runs_.begin() + size_,
+                            [](const Run& a, const Run& b) { return *a.begin < *b.begin; });
+      const uint32_t rule = *earliest.begin++;
+      if (earliest.begin == earliest.end && &earliest != &runs_[--size_]) earliest = runs_[size_];
+      return rule;
+    }
 
    private:
     friend RuleIndex;
@@ -40,7 +50,14 @@ class RuleIndex {
   /// `rules` are in trial order, have their meanings numbered, and must outlive the index.
   explicit RuleIndex(std::span<const Rule* const> rules);
 
-  Candidates find(const Inputs& inputs, const Context& context) const;
+  Candidates find(const Inputs& inputs, const Context& context) const {
+    Candidates found;
+    collect(root_, inputs, context, found);
+    return found;
+  }
+
+  /// Never 0.
+  static uint32_t hash_of(const Operand& key);
 
  private:
   class Builder;
@@ -62,15 +79,24 @@ class RuleIndex {
     Slice slots;  ///< An open-addressing table, a power of two long and at most half full.
   };
   struct Slot {
-    const codec::Value* key = nullptr;
-    Node node;
+    uint32_t hash = 0;    ///< 0 when the slot is free.
+    uint32_t target = 0;  ///< A key's only rule, or kFirstNode plus its place in `nodes_`.
   };
+  static constexpr uint32_t kFirstNode = 1U << 31;
 
-  size_t slot_for(const Group& group, const Operand& key) const;
-  void collect(Node node, const Inputs& inputs, const Context& context, Candidates& found) const;
+  size_t slot_for(const Group& group, uint32_t hash) const;
+  void collect(Node node, const Inputs& inputs, const Context& context, Candidates& found) const {
+    if (node.rules.size > 0) {
+      const uint32_t* first = &rules_[node.rules.begin];
+      found.runs_[found.size_++] = {first, first + node.rules.size};
+    }
+    if (node.groups.size > 0) look_up(node.groups, inputs, context, found);
+  }
+  void look_up(Slice groups, const Inputs& inputs, const Context& context, Candidates& found) const;
 
   Node root_;
   std::vector<uint32_t> rules_;
+  std::vector<Node> nodes_;
   std::vector<Group> groups_;
   std::vector<Slot> slots_;
 };

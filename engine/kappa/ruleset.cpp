@@ -16,6 +16,7 @@
 #include "engine/kappa/printer.h"
 #include "engine/kappa/resolver.h"
 #include "engine/kappa/rule_index.h"
+#include "engine/kappa/rule_table.h"
 #include "engine/kappa/tracer.h"
 #include "engine/kappa/unfed_counts.h"
 #include "engine/kappa/unguarded_folds.h"
@@ -23,11 +24,6 @@
 
 namespace arbiter::kappa {
 namespace {
-
-struct CompiledRule {
-  const Rule* rule = nullptr;
-  Code code;
-};
 
 RuleVersion version_of(const Module& module, int engine_version) {
   std::string bytes;
@@ -42,68 +38,94 @@ RuleVersion version_of(const Module& module, int engine_version) {
 class Trial {
  public:
   Trial(const Inputs& inputs, const Context& context, state::Overlay& state, Tracer* tracer)
-      : caller_(inputs.caller),
+      : inputs_(inputs),
+        context_(context),
+        state_(state),
+        tracer_(tracer),
         is_exit_(inputs.tool == kExitTool),
-        machine_(inputs, context, state),
-        effects_(context, state),
-        tracer_(tracer) {}
+        machine_(inputs, context, state) {}
 
   bool is_exit() const { return is_exit_; }
 
   /// False when the guard is, so that the next rule has its turn.
   bool decides(const CompiledRule& compiled) {
-    const Rule& rule = *compiled.rule;
-    const Machine::Stop stop = machine_.run(compiled.code);
-    if (stop == Machine::Stop::kFalseTerm) {
-      if (tracer_) tracer_->stopped(rule, machine_.stopped_at(), RuleTrace::Result::kFailed);
+    stop_ = machine_.run(compiled.program);
+    if (stop_ == Machine::Stop::kFalseTerm) {
+      if (tracer_) {
+        tracer_->stopped(*compiled.rule, machine_.stopped_at(), RuleTrace::Result::kFailed);
+      }
       return false;
     }
-    decision_.rule = rule.name;
-    if (stop == Machine::Stop::kFault) {
-      fail(rule, machine_.stopped_at(), std::move(machine_.fault()));
-    } else {
-      carry_out(rule);
-    }
+    decider_ = &compiled;
     return true;
   }
 
-  Decision finish() {
+  Decision finish(int engine_version) {
+    Decision decision;  // With braces, GCC would first clear it with a slow `rep stos`.
+    decision.reason = Reason::kNoRuleMatched;
+    if (decider_ != nullptr) decision.rule = std::string(decider_->name);
     if (is_exit_) {
-      if (!decision_.admitted() && !decision_.rule.empty()) {
-        decision_.detail = fmt::format("{} was passed over: {}", decision_.rule, decision_.detail);
-        decision_.rule.clear();
-      }
-      decision_.reason = Reason::kNone;
-      effects_.withdraw_available_stake(caller_);
+      leave(decision);
+    } else if (decider_ == nullptr) {
+      if (engine_version >= 2)
+        decision.detail = fmt::format("no rule matches this request for \"{}\"", inputs_.tool);
+    } else if (stop_ == Machine::Stop::kFinished && machine_.effects().empty()) {
+      match(decision);
+    } else {
+      EffectLog effects(context_, state_);
+      carry_out(effects, decision);
+      effects.write_to(decision);
     }
-    effects_.write_to(decision_);
-    return std::move(decision_);
+    return decision;
   }
 
  private:
-  void carry_out(const Rule& rule) {
-    // Withdrawn first as well as last, so that no effect can freeze it or pass it on.
-    if (is_exit_) effects_.withdraw_available_stake(caller_);
-    if (auto failure = effects_.apply(rule, machine_.effect_arguments())) {
-      return fail(rule, *failure->effect, std::move(failure->fault));
+  void leave(Decision& decision) {
+    EffectLog effects(context_, state_);
+    if (decider_ != nullptr) {
+      carry_out(effects, decision);
+      if (!decision.admitted()) {
+        decision.detail = fmt::format("{} was passed over: {}", decision.rule, decision.detail);
+        decision.rule.clear();
+      }
     }
-    decision_.reason = rule.denial ? Reason::kRuleRejected : Reason::kNone;
-    if (rule.denial) decision_.detail = *rule.denial->value->text();
-    if (tracer_) tracer_->matched(rule);
+    decision.reason = Reason::kNone;
+    effects.withdraw_available_stake(inputs_.caller);
+    effects.write_to(decision);
   }
 
-  void fail(const Rule& rule, const Expr& part, Fault fault) {
-    decision_.reason = fault.reason;
-    decision_.detail = std::move(fault.detail);
-    if (tracer_) tracer_->stopped(rule, part, RuleTrace::Result::kError);
+  void carry_out(EffectLog& effects, Decision& decision) {
+    if (stop_ == Machine::Stop::kFault) {
+      return fail(machine_.stopped_at(), std::move(machine_.fault()), decision);
+    }
+    // Withdrawn first as well as last, so that no effect can freeze it or pass it on.
+    if (is_exit_) effects.withdraw_available_stake(inputs_.caller);
+    if (auto failure = effects.apply(machine_.effects(), machine_.effect_arguments())) {
+      return fail(decider_->rule->effects[failure->effect], std::move(failure->fault), decision);
+    }
+    match(decision);
   }
 
-  std::string_view caller_;
-  bool is_exit_;
-  Machine machine_;
-  EffectLog effects_;
+  void match(Decision& decision) {
+    decision.reason = decider_->denial ? Reason::kRuleRejected : Reason::kNone;
+    if (decider_->denial) decision.detail = *decider_->denial;
+    if (tracer_) tracer_->matched(*decider_->rule);
+  }
+
+  void fail(const Expr& part, Fault fault, Decision& decision) {
+    decision.reason = fault.reason;
+    decision.detail = std::move(fault.detail);
+    if (tracer_) tracer_->stopped(*decider_->rule, part, RuleTrace::Result::kError);
+  }
+
+  const Inputs& inputs_;
+  const Context& context_;
+  state::Overlay& state_;
   Tracer* tracer_;
-  Decision decision_{.reason = Reason::kNoRuleMatched};
+  bool is_exit_;
+  Machine::Stop stop_ = Machine::Stop::kFalseTerm;
+  const CompiledRule* decider_ = nullptr;
+  Machine machine_;
 };
 
 }  // namespace
@@ -113,7 +135,7 @@ struct Ruleset::Compiled {
   Module module;  ///< All below point into it.
   int engine_version = kEngineVersion;
   RuleVersion version;
-  std::vector<CompiledRule> rules;  ///< In trial order.
+  RuleTable rules;  ///< In trial order.
   std::vector<uint32_t> exit_rules;
   RuleIndex index;
 
@@ -129,8 +151,8 @@ struct Ruleset::Compiled {
         if (trial.decides(rules[position])) break;
       }
     } else if (tracer != nullptr) {
-      for (const CompiledRule& rule : rules) {
-        if (trial.decides(rule)) break;
+      for (size_t position = 0; position < rules.size(); ++position) {
+        if (trial.decides(rules[position])) break;
       }
     } else {
       RuleIndex::Candidates candidates = index.find(inputs, context);
@@ -138,10 +160,7 @@ struct Ruleset::Compiled {
         if (trial.decides(rules[*position])) break;
       }
     }
-    Decision decision = trial.finish();
-    if (decision.reason == Reason::kNoRuleMatched && engine_version >= 2)
-      decision.detail = fmt::format("no rule matches this request for \"{}\"", inputs.tool);
-    return decision;
+    return trial.finish(engine_version);
   }
 };
 
@@ -168,7 +187,7 @@ Ruleset::Loaded Ruleset::load(std::string_view source, int engine_version) {
   compiled->engine_version = engine_version;
   compiled->version = version_of(module, engine_version);
   for (uint32_t position = 0; position < order.size(); ++position) {
-    compiled->rules.push_back({order[position], compile_rule(*order[position])});
+    compiled->rules.add(*order[position]);
     if (names_exit(*order[position])) compiled->exit_rules.push_back(position);
   }
   compiled->index = RuleIndex(order);
@@ -210,7 +229,7 @@ Decision Ruleset::decide(const Inputs& inputs, const Context& context,
 
 Decision Ruleset::explain(const Inputs& inputs, const Context& context, state::Overlay& state,
                           Explanation& explanation) const {
-  Tracer tracer(compiled_->source, Machine(inputs, context, state), explanation);
+  Tracer tracer(compiled_->source, inputs, context, state, explanation);
   return compiled_->decide(inputs, context, state, &tracer);
 }
 

@@ -5,7 +5,6 @@
 #include "engine/kappa/arithmetic.h"
 #include "engine/kappa/fold_pages.h"
 #include "engine/kappa/limits.h"
-#include "engine/kappa/records.h"
 
 namespace arbiter::kappa {
 namespace {
@@ -18,7 +17,7 @@ Fault bad_window(int64_t window_ms) {
 }
 
 Result<Value, Fault> stored(const state::View& state, Arguments key, Value when_absent) {
-  Value value = read_value(state, record_key(Record::kValue, key));
+  Value value = read_value(state, Key(Record::kValue, key));
   if (value.is_null()) return when_absent;
   if (type_of(value) == type_of(when_absent)) return value;
   return Fault{Reason::kTypeMismatch, fmt::format("the key holds {}", value.type_name())};
@@ -68,9 +67,7 @@ class Effect {
   std::string_view text(size_t index) const { return arguments_[index].view(); }
   int64_t last() const { return arguments_.back().number; }
   Names all_but_last() const { return arguments_.first(arguments_.size() - 1); }
-  std::string key(Record record, size_t index) const {
-    return record_key(record, arguments_.subspan(index, 1));
-  }
+  Key key(Record record, size_t index) const { return {record, arguments_.subspan(index, 1)}; }
 
   void fail(Fault fault) {
     if (!fault_) fault_ = std::move(fault);
@@ -94,7 +91,7 @@ class Effect {
     return total;
   }
 
-  void write(const std::string& key, std::string value) {
+  void write(std::string_view key, std::string value) {
     if (key.size() > kMaxKeyBytes) violate("the key is longer than {} bytes", kMaxKeyBytes);
     if (fault_) return;
     value.empty() ? state_.erase(key) : state_.put(key, std::move(value));
@@ -135,7 +132,7 @@ class Effect {
   }
 
   void change_stake(size_t actor, int64_t available, int64_t frozen) {
-    const std::string at = key(Record::kStake, actor);
+    const Key at = key(Record::kStake, actor);
     const Stake stake = read_stake(state_, at);
     write(at, encode_stake({changed_balance(stake.available, available, actor, "available"),
                             changed_balance(stake.frozen, frozen, actor, "frozen")}));
@@ -143,42 +140,46 @@ class Effect {
 
   void change_score(int64_t change) {
     const int64_t score = read_score(state_, all_but_last(), context_) + change;
-    write(record_key(Record::kScore, all_but_last()),
+    write(Key(Record::kScore, all_but_last()),
           encode_score(std::clamp<int64_t>(score, 0, kWholeBps), context_.epoch));
   }
 
   void change_tokens(int64_t change) {
-    const std::string at = record_key(Record::kToken, all_but_last());
+    const Key at(Record::kToken, all_but_last());
     write(at, encode_integer(changed_balance(read_integer(state_, at), change, 0, "tokens")));
   }
 
-  void increase(const std::string& at, int64_t by) {
+  void increase(std::string_view at, int64_t by) {
     write(at, encode_integer(sum(read_integer(state_, at), by)));
   }
 
   void set() {
     const Operand& value = arguments_.back();
     if (value.type == Type::kText) require_short(value.view());
-    write(record_key(Record::kValue, all_but_last()),
+    write(Key(Record::kValue, all_but_last()),
           value.type == Type::kText ? encode_text(value.view(), "") : encode_integer(value.number));
   }
 
   void add() {
-    const auto before = stored(state_, all_but_last(), 0);
-    if (!before) return fail(before.error());
-    write(record_key(Record::kValue, all_but_last()),
-          encode_integer(sum(*before->integer(), last())));
+    const Key at(Record::kValue, all_but_last());
+    int64_t before = 0;
+    if (!read_if_integer(state_, at, before)) {
+      const auto other = stored(state_, all_but_last(), 0);
+      if (!other) return fail(other.error());
+      before = *other->integer();
+    }
+    write(at, encode_integer(sum(before, last())));
   }
 
   void tick() {
     if (last() < 1) return fail(bad_window(last()));
-    increase(window_key(all_but_last(), last(), context_.now_ms), 1);
+    increase(Key(all_but_last(), last(), context_.now_ms), 1);
   }
 
   void transition() {
     require_unsealed(0);
     require_short(text(2));
-    const std::string at = key(Record::kStatus, 0);
+    const Key at = key(Record::kStatus, 0);
     if (const std::string status = read_status(state_, at); status != text(1)) {
       violate("{} has the status {}, not {}", quote(text(0)), quote(status), quote(text(1)));
     }
@@ -187,7 +188,7 @@ class Effect {
 
   void assign() {
     require_unsealed(1);
-    const std::string at = key(Record::kObligation, 1);
+    const Key at = key(Record::kObligation, 1);
     if (state_.get(at)) violate("{} has been assigned before", quote(text(1)));
     write(at, encode_obligation({std::string(text(0)), last(), true}));
     increase(key(Record::kOpenObligations, 0), 1);
@@ -195,13 +196,13 @@ class Effect {
 
   void settle() {
     require_unsealed(0);
-    const std::string at = key(Record::kObligation, 0);
+    const Key at = key(Record::kObligation, 0);
     std::optional<Obligation> obligation = read_obligation(state_, at);
     if (!obligation || !obligation->open) return violate("{} is not open", quote(text(0)));
     obligation->open = false;
     write(at, encode_obligation(*obligation));
     const Operand holder = Operand::text(obligation->holder);
-    increase(record_key(Record::kOpenObligations, {&holder, 1}), -1);
+    increase(Key(Record::kOpenObligations, {&holder, 1}), -1);
   }
 
   Arguments arguments_;
@@ -214,32 +215,21 @@ class Effect {
 
 Result<Value, Fault> run_query(Callee query, Arguments arguments, const Context& context,
                                const state::View& state) {
-  const auto key = [&](Record record) { return record_key(record, arguments); };
+  if (int64_t number = 0; query_integer(query, arguments, context, state, number)) {
+    return Value(number);
+  }
+  const auto key = [&](Record record) { return Key(record, arguments); };
   switch (query) {
-    case Callee::kStakeAvailable:
-      return Value(read_stake(state, key(Record::kStake)).available);
-    case Callee::kStakeFrozen:
-      return Value(read_stake(state, key(Record::kStake)).frozen);
-    case Callee::kScore:
-      return Value(read_score(state, arguments, context));
-    case Callee::kTokenBalance:
-      return Value(read_integer(state, key(Record::kToken)));
     case Callee::kGet:
       return stored(state, arguments, 0);
     case Callee::kLabel:
       return stored(state, arguments, "");
-    case Callee::kCount: {
-      const int64_t window_ms = arguments.back().number;
-      if (window_ms < 1) return bad_window(window_ms);
-      const Names names = arguments.first(arguments.size() - 1);
-      return Value(read_integer(state, window_key(names, window_ms, context.now_ms)));
-    }
+    case Callee::kCount:
+      return bad_window(arguments.back().number);
     case Callee::kStatus:
       return Value(read_status(state, key(Record::kStatus)));
     case Callee::kFold:
       return read_fold(state, arguments.front().view(), arguments.subspan(1));
-    case Callee::kOpenObligations:
-      return Value(read_integer(state, key(Record::kOpenObligations)));
     case Callee::kSealed:
       return Value(state.get(key(Record::kSeal)).has_value());
     default: {

@@ -31,8 +31,9 @@ bool is_worth_showing(const Expr& part) {
 
 }  // namespace
 
-Tracer::Tracer(std::string_view source, Machine machine, Explanation& explanation)
-    : machine_(std::move(machine)), explanation_(explanation) {
+Tracer::Tracer(std::string_view source, const Inputs& inputs, const Context& context,
+               const state::View& state, Explanation& explanation)
+    : machine_(inputs, context, state), explanation_(explanation) {
   for (size_t end = 0; (end = source.find('\n', end)) != std::string_view::npos; ++end) {
     line_ends_.push_back(end);
   }

@@ -11,8 +11,8 @@ namespace arbiter::kappa {
 /// Writes down the rules tried for one request.
 class Tracer {
  public:
-  /// `machine` is the tracer's own, since it evaluates parts of terms again for their values.
-  Tracer(std::string_view source, Machine machine, Explanation& explanation);
+  Tracer(std::string_view source, const Inputs& inputs, const Context& context,
+         const state::View& state, Explanation& explanation);
 
   void matched(const Rule& rule);
   /// `part` is a term or effect of the rule, or lies within one. No effect may have been applied.
@@ -23,7 +23,7 @@ class Tracer {
   std::vector<RuleTrace::TracedValue> values_in(const Expr& term);
 
   std::vector<size_t> line_ends_;
-  Machine machine_;
+  Machine machine_;  ///< The tracer's own, since it evaluates parts of terms again.
   Explanation& explanation_;
 };
 

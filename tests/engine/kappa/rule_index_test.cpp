@@ -1,5 +1,7 @@
 #include "engine/kappa/rule_index.h"
 
+#include <map>
+
 #include "engine/kappa/meaning.h"
 #include "engine/kappa/parser.h"
 #include "engine/kappa/resolver.h"
@@ -46,6 +48,32 @@ TEST(RuleIndex, OffersOneRuleOfAThousand) {
   EXPECT_THAT(candidates(deep, "b", R"({"type":"T","id":"5"})"), ElementsAre(0));
   EXPECT_THAT(candidates(deep, "b", R"({"type":"T"})"), ElementsAre(0));
   EXPECT_THAT(candidates(deep, "b", "{}"), ElementsAre());
+}
+
+/// Two texts that the index cannot tell apart.
+std::pair<std::string, std::string> colliding_keys() {
+  std::map<uint32_t, std::string> seen;
+  for (size_t i = 0;; ++i) {
+    const std::string key = fmt::format("key{:09}", i * i);
+    const auto [earlier, is_new] = seen.emplace(RuleIndex::hash_of(Operand::text(key)), key);
+    if (!is_new) return {earlier->second, key};
+  }
+}
+
+TEST(RuleIndex, KeysWithOneHashStayApart) {
+  const auto [a, b] = colliding_keys();
+  const auto rule = [](std::string_view name, std::string_view tool, int id) {
+    return fmt::format("rule {} {{ guard: tool == \"{}\" and id == {} effects: admit }}\n", name,
+                       tool, id);
+  };
+  const std::string of_a = rule("A1", a, 1) + rule("A2", a, 2);
+  EXPECT_EQ(Sandbox(of_a).outcome(R"({"id":1})", b), "no_rule_matched");
+  EXPECT_EQ(Sandbox(of_a).outcome("{}", b), "no_rule_matched");
+  Sandbox both(of_a + rule("B1", b, 1) + rule("B2", b, 2));
+  EXPECT_EQ(both.outcome(R"({"id":2})", a), "A2");
+  EXPECT_EQ(both.outcome(R"({"id":2})", b), "B2");
+  EXPECT_EQ(both.outcome("{}", b), "missing_input");
+  EXPECT_EQ(both.decide("{}", b).rule, "B1");
 }
 
 TEST(RuleIndex, TheLargestRulesetLoads) {
