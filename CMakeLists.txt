@@ -70,6 +70,8 @@ foreach(name koto_compile koto_lint)
     COMMAND ${CMAKE_COMMAND} -E create_symlink arbiter $<TARGET_FILE_DIR:arbiter>/${name})
 endforeach()
 
+include(cmake/install.cmake)
+
 if(ARBITERD_BENCH)
   arbiterd_folder(bench/harness USES host PRIVATE arbiterd_proto)
   arbiterd_folder(bench/workloads USES bench/harness engine/kotodama

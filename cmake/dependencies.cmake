@@ -1,18 +1,14 @@
 # Every library comes from Debian 12; `./dev` lists the packages.
 
-find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS json)
+include(${CMAKE_CURRENT_LIST_DIR}/engine_dependencies.cmake)
+
 find_package(CLI11 CONFIG REQUIRED)
-find_package(fmt CONFIG REQUIRED)
-find_package(OpenSSL REQUIRED)
-find_package(PkgConfig REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus CONFIG REQUIRED)
 
 pkg_check_modules(grpc REQUIRED IMPORTED_TARGET grpc++ protobuf)
 pkg_check_modules(rocksdb REQUIRED IMPORTED_TARGET rocksdb)
-pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
-pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 
 # rocksdb.pc asks for -std=c++17, which would override ours.
 set_property(TARGET PkgConfig::rocksdb PROPERTY INTERFACE_COMPILE_OPTIONS "")

@@ -32,10 +32,10 @@ function(arbiterd_folder path)
   list(REMOVE_ITEM sources ${directory}/main.cpp)
   add_library(${target} STATIC ${sources} ${stamp})
   set_target_properties(${target} PROPERTIES ARBITERD_REACH "${reach}" LINKER_LANGUAGE CXX)
-  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${target}
     PUBLIC ${used_targets} ${arg_PUBLIC}
-    PRIVATE ${arg_PRIVATE} arbiterd_warnings)
+    PRIVATE ${arg_PRIVATE} $<BUILD_INTERFACE:arbiterd_warnings>)
 
   if(arg_PROGRAM)
     add_executable(${arg_PROGRAM} ${directory}/main.cpp)

@@ -50,3 +50,7 @@ arbiterd_folder_test(daemon/replica PkgConfig::rocksdb)
 arbiterd_folder_test(cli/input)
 arbiterd_folder_test(cli/commands)
 add_subdirectory(simulation)
+
+# A system test builds this against an installed engine. Here it gets our warnings and linters.
+add_library(embedding_example OBJECT ${PROJECT_SOURCE_DIR}/examples/embed/seats.cpp)
+target_link_libraries(embedding_example PRIVATE arbiterd_engine_kappa arbiterd_warnings)
