@@ -84,6 +84,14 @@ Result<std::string> read_secret_file(const fs::path& path, size_t max_bytes) {
   return invalid("{}: every user can read this secret; run chmod 600 on it", display_name(path));
 }
 
+Status check_absent(const fs::path& path) {
+  std::error_code ignored;  // A path that cannot be read fails, with its cause, when it is written.
+  if (!fs::exists(fs::symlink_status(path, ignored))) return {};
+  return error(ErrorCode::kConflict,
+               "{} exists, and this command never overwrites; choose another place",
+               display_name(path));
+}
+
 Status create_file(const fs::path& path, std::string_view content, Access access) {
   const std::string draft = fmt::format("{}.{}.tmp", path.native(), ::getpid());
   ::unlink(draft.c_str());

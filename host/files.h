@@ -22,6 +22,9 @@ Result<std::string> read_text_file(const std::filesystem::path& path, size_t max
 /// The same for a key or a password. Refuses a file that every user can read.
 Result<std::string> read_secret_file(const std::filesystem::path& path, size_t max_bytes);
 
+/// For a command that is about to make `path`, and never overwrites.
+Status check_absent(const std::filesystem::path& path);
+
 enum class Access : uint8_t { kShared, kOwnerOnly };
 
 /// After a crash the file is whole or absent. Fails with kConflict rather than replace one.

@@ -212,6 +212,17 @@ void Chain::save_state(Sync sync) {
   history_.forget_unsaved();
 }
 
+void Chain::forget_before(uint64_t round_id) {
+  ARBITER_INVARIANT(round_id > history_.first().round_id && round_id <= staged_.certified_id());
+  // After a crash, the rounds since the checkpoint are run again.
+  if (read_saved_round_id(database_) < round_id) checkpoint();
+  const ledger::Header first = history_.rounds().header(round_id);
+  write_first_round_id(round_id, writes_);
+  write();
+  const std::lock_guard lock(history_.progress_mutex_);
+  history_.first_ = first;
+}
+
 Result<ledger::StateProof> Chain::prove(std::string_view expression) {
   return ledger::prove_query(expression, network().genesis, {tip()}, state_, tree_);
 }

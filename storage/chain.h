@@ -62,6 +62,8 @@ class Chain {
   // These require that all is published.
   void checkpoint_if_due();
   void checkpoint();
+  /// Makes a certified round the history's first. What lies before it may then be erased.
+  void forget_before(uint64_t round_id);
   /// After a checkpoint.
   std::unique_ptr<const Tables> freeze() const { return database_.freeze(); }
 

@@ -34,6 +34,11 @@ std::shared_ptr<const Progress> History::progress() const {
   return progress_;
 }
 
+ledger::Header History::first() const {
+  const std::lock_guard lock(progress_mutex_);
+  return first_;
+}
+
 History::Reading History::read() const {
   const std::lock_guard waiting(turnstile_);
   return {std::shared_lock(state_mutex_), state_, progress()->head};
@@ -61,9 +66,11 @@ void History::forget_unsaved() {
 }
 
 Error History::before_first(std::string_view what) const {
+  const ledger::Header start = first();
   return error(ErrorCode::kNotFound,
-               "this arbiter joined at round {} and does not hold {}; ask another", first_.round_id,
-               what);
+               "this arbiter does not hold {}: it joined at round {} or has pruned up to there, so "
+               "its entries start at {}; ask another",
+               what, start.round_id, start.ledger_size);
 }
 
 Result<ledger::SignedHeader> History::signed_header(uint64_t round_id) const {
@@ -73,7 +80,7 @@ Result<ledger::SignedHeader> History::signed_header(uint64_t round_id) const {
     return error(ErrorCode::kNotFound, "there is no round {}: the latest is {}", round_id,
                  now->head_id());
   }
-  if (round_id < first_.round_id) return before_first(fmt::format("round {}", round_id));
+  if (round_id < first().round_id) return before_first(fmt::format("round {}", round_id));
   if (round_id > now->certified_id()) return ledger::SignedHeader{rounds_.header(round_id)};
   return rounds_.signed_header(round_id);
 }
@@ -84,7 +91,7 @@ Result<RoundPtr> History::round_holding(uint64_t index) const {
     return error(ErrorCode::kNotFound, "there is no entry {}: the ledger has {}, counted from 0",
                  index, size);
   }
-  if (index < first_.ledger_size) return before_first(fmt::format("entry {}", index));
+  if (index < first().ledger_size) return before_first(fmt::format("entry {}", index));
   return head->holds(index) ? head : rounds_.round_holding(index);
 }
 
@@ -114,12 +121,14 @@ Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
   checkpoint.handovers.assign(handovers.begin(), handovers.end());
 
   const uint64_t pinned_size = checkpoint.round.header.ledger_size;
+  const uint64_t held_from = first().ledger_size;
   Status found;
   std::map<std::pair<unsigned, uint64_t>, crypto::Hash> known;  // The links share most of theirs.
   const auto subtree = [&](unsigned level, uint64_t index) {
     const auto [at, is_new] = known.try_emplace({level, index});
     if (!is_new) return at->second;
-    const Result<RoundPtr> round = round_holding(((index + 1) << level) - 1);
+    // One that ends before the first entry is a peak of the frontier there.
+    const Result<RoundPtr> round = round_holding(std::max(((index + 1) << level) - 1, held_from));
     if (round) return at->second = (*round)->subtree(level, index);
     found = round.error();
     return crypto::Hash();
@@ -129,6 +138,7 @@ Result<ledger::Checkpoint> History::checkpoint_at(uint64_t round_id,
       return invalid("a ledger of {} entries cannot lead to round {}, which has {}", size, round_id,
                      pinned_size);
     }
+    if (size < held_from) return before_first(fmt::format("entry {}", size - 1));
     checkpoint.links[size] = crypto::consistency_proof(size, pinned_size, subtree);
     if (!found) return found.error();
   }

@@ -55,8 +55,8 @@ class History {
 
   const ledger::Network& network() const { return network_; }
   const RoundLog& rounds() const { return rounds_; }
-  /// 0, or the round of the snapshot that it began with, whose entries it does not hold.
-  const ledger::Header& first() const { return first_; }
+  /// 0, or the round that it joined at or has pruned up to, whose entries it does not hold.
+  ledger::Header first() const;
 
   std::shared_ptr<const Progress> progress() const;
   Reading read() const;
@@ -85,7 +85,7 @@ class History {
   RoundLog rounds_;
   StoredState saved_;
   state::Layer state_{saved_};
-  ledger::Header first_;
+  ledger::Header first_;  ///< Under `progress_mutex_`, once there are readers.
 
   /// Taken on the way to `state_mutex_`, so that a stream of readers cannot starve the writer.
   mutable std::mutex turnstile_;

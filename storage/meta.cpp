@@ -25,8 +25,12 @@ std::string handover_key(const ledger::Handover& handover) {
 
 void write_identity(const ledger::Network& network, uint64_t first_round_id, Writes& writes) {
   writes.push_back({Table::kMeta, "format", to_big_endian(kDataFormat)});
-  writes.push_back({Table::kMeta, "first_round", to_big_endian(first_round_id)});
+  write_first_round_id(first_round_id, writes);
   writes.push_back({Table::kMeta, "genesis", codec::to_json(network.genesis.to_value())});
+}
+
+void write_first_round_id(uint64_t round_id, Writes& writes) {
+  writes.push_back({Table::kMeta, "first_round", to_big_endian(round_id)});
 }
 
 Result<uint64_t> read_first_round_id(const Tables& tables) {
@@ -34,6 +38,14 @@ Result<uint64_t> read_first_round_id(const Tables& tables) {
     return invalid("it has data format {}, and this version reads format {}", format, kDataFormat);
   }
   return read_number(tables, "first_round");
+}
+
+Result<ledger::Network> read_network(const Tables& tables) {
+  ARBITER_TRY(read_first_round_id(tables));
+  const auto document = codec::parse_json(tables.get(Table::kMeta, "genesis").value_or(""));
+  if (!document) lost("genesis");
+  ARBITER_ASSIGN(ledger::Genesis genesis, ledger::read_genesis(*document));
+  return ledger::Network::found(std::move(genesis));
 }
 
 void write_saved_round_id(uint64_t round_id, Writes& writes) {

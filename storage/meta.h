@@ -13,8 +13,11 @@ inline constexpr uint64_t kDataFormat = 1;
 
 /// For a database whose rounds start at `first_round_id`.
 void write_identity(const ledger::Network& network, uint64_t first_round_id, Writes& writes);
+void write_first_round_id(uint64_t round_id, Writes& writes);
 /// Fails for another format.
 Result<uint64_t> read_first_round_id(const Tables& tables);
+/// The network that the database says it is of.
+Result<ledger::Network> read_network(const Tables& tables);
 
 /// The round whose state is in the tables.
 void write_saved_round_id(uint64_t round_id, Writes& writes);

@@ -133,6 +133,8 @@ class RocksDatabase final : public Database {
     return std::make_unique<RocksDatabase>(handles_, handles_->db->GetSnapshot());
   }
 
+  const Handles& handles() const { return *handles_; }
+
  private:
   std::shared_ptr<const Handles> handles_;
   rocksdb::ReadOptions reading_;
@@ -141,7 +143,7 @@ class RocksDatabase final : public Database {
 }  // namespace
 
 Result<std::unique_ptr<Database>> open_rocks_database(const std::filesystem::path& folder,
-                                                      rocksdb::Env* env) {
+                                                      rocksdb::Env* env, OpenFor use) {
   const std::shared_ptr<rocksdb::Cache> cache = rocksdb::NewLRUCache(32 * kMiB);
   std::vector<rocksdb::ColumnFamilyDescriptor> tables;
   for (size_t i = 0; i < kTableCount; ++i) {
@@ -150,12 +152,22 @@ Result<std::unique_ptr<Database>> open_rocks_database(const std::filesystem::pat
   rocksdb::DB* db = nullptr;
   std::vector<rocksdb::ColumnFamilyHandle*> opened;
   const rocksdb::Status status =
-      rocksdb::DB::Open(database_options(env), folder, tables, &opened, &db);
+      use == OpenFor::kWriting
+          ? rocksdb::DB::Open(database_options(env), folder, tables, &opened, &db)
+          : rocksdb::DB::OpenForReadOnly(database_options(env), folder, tables, &opened, &db);
   if (!status.ok()) return error_of(status, "open");
   auto handles = std::make_shared<Handles>();
   handles->db.reset(db);
   for (rocksdb::ColumnFamilyHandle* table : opened) handles->tables.emplace_back(table);
   return std::unique_ptr<Database>(std::make_unique<RocksDatabase>(std::move(handles), nullptr));
+}
+
+rocksdb::DB& rocks_of(Database& database) {
+  return *dynamic_cast<RocksDatabase&>(database).handles().db;
+}
+
+rocksdb::ColumnFamilyHandle* rocks_of(Database& database, Table table) {
+  return dynamic_cast<RocksDatabase&>(database).handles().of(table);
 }
 
 }  // namespace arbiter::storage

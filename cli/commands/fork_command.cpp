@@ -8,7 +8,6 @@
 #include "cli/documents/founding.h"
 #include "cli/documents/key_files.h"
 #include "cli/documents/node_config.h"
-#include "cli/documents/output_folder.h"
 #include "cli/output/console.h"
 #include "cli/output/fork_report.h"
 #include "cli/output/json_lines.h"
@@ -16,6 +15,7 @@
 #include "engine/ledger/fork.h"
 #include "host/files.h"
 #include "host/network_files.h"
+#include "host/output_folder.h"
 
 namespace arbiter::cli {
 namespace {
@@ -128,7 +128,7 @@ Result<ExitStatus> make_fork(const ForkOptions& options, const GlobalOptions& gl
   ARBITER_ASSIGN(const NetworkLayout layout, fork_layout(options));
   ARBITER_ASSIGN(ForkPlan plan, fork_plan(options));
   catch_interruptions();  // So that no draft is left behind.
-  ARBITER_ASSIGN(const auto output, OutputFolder::start(options.folder));
+  ARBITER_ASSIGN(const auto output, host::OutputFolder::start(options.folder));
   const std::filesystem::path& folder = output->draft();
   ARBITER_ASSIGN(const auto arbiters, fork_arbiters(options, layout, folder));
   plan.changes.set("arbiters", ledger::to_list(arbiters));

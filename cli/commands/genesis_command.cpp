@@ -4,7 +4,6 @@
 #include "cli/commands/parameters.h"
 #include "cli/documents/corpus_file.h"
 #include "cli/documents/founding.h"
-#include "cli/documents/key_files.h"
 #include "cli/output/console.h"
 #include "cli/output/json_lines.h"
 #include "cli/output/readable.h"
@@ -76,7 +75,7 @@ Result<ExitStatus> make_genesis(const GenesisOptions& options, const GlobalOptio
   ARBITER_ASSIGN(Draft draft, read_draft(options.draft));
   if (options.corpus) ARBITER_TRY(add_corpus(*options.corpus, draft));
   ARBITER_ASSIGN(const ledger::Network network, found_network(draft, *rules, founders));
-  ARBITER_TRY(check_absent(*options.out));
+  ARBITER_TRY(host::check_absent(*options.out));
   ARBITER_TRY(host::create_genesis_file(*options.out, network.genesis));
   ARBITER_TRY(describe(network, global.json));
   return ExitStatus::kDone;

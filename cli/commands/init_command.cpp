@@ -45,10 +45,10 @@ Founders plan_founders(const InitOptions& options, const Draft& draft) {
 }
 
 Status make_keys(const InitOptions& options, Founders& founders) {
-  ARBITER_TRY(check_absent(options.genesis_path()));
-  if (!founders.named_callers.empty()) ARBITER_TRY(check_absent(options.caller_key_path()));
+  ARBITER_TRY(host::check_absent(options.genesis_path()));
+  if (!founders.named_callers.empty()) ARBITER_TRY(host::check_absent(options.caller_key_path()));
   for (const ledger::Arbiter& arbiter : founders.arbiters)
-    ARBITER_TRY(check_absent(options.node_path(arbiter)));
+    ARBITER_TRY(host::check_absent(options.node_path(arbiter)));
 
   for (ledger::Arbiter& arbiter : founders.arbiters) {
     ARBITER_TRY(host::create_folder(options.node_path(arbiter)));

@@ -56,6 +56,10 @@ class Replica {
   /// Refuses new work, and gives what was taken until then to finish.
   void drain(int64_t deadline_ms);
   bool is_drained() const { return drained_; }
+  /// While there is a cause, it runs no more rounds, and that is the answer to all requests.
+  void pause(std::optional<Error> cause) { paused_ = std::move(cause); }
+  /// As Chain::forget_before.
+  void forget_before(uint64_t round_id);
 
   /// Storage has failed. All that waited, and all that comes later, gets an error.
   const std::optional<Error>& failure() const { return failure_; }
@@ -82,7 +86,7 @@ class Replica {
   void tick(Now now);
   const consensus::ArbiterSet& arbiters() const;
   bool has_diverged() const { return certifier_.conflict() || divergence_without_round_; }
-  bool has_stopped() const { return has_diverged() || outdated_; }
+  bool has_stopped() const { return has_diverged() || outdated_ || paused_; }
 
   // In replica_peers.cpp, the talk with peers.
   bool hear_peers(Now now);
@@ -119,6 +123,7 @@ class Replica {
   std::optional<DivergenceReport> divergence_;
   std::optional<ledger::Difference> divergence_without_round_;
   std::optional<Error> outdated_;  ///< Why this program cannot run the next round.
+  std::optional<Error> paused_;
 
   bool log_is_read_ = false;  ///< To its end, as far as we know.
   bool lacks_witnesses_ = false;

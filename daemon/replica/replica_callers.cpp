@@ -27,7 +27,7 @@ void Replica::prove(std::string expression, Now now, int64_t deadline_ms,
     ARBITER_ASSIGN(
         const auto present,
         answer_query(expression, genesis, std::max(then_ms, now.wall_ms), chain_.state()));
-    return then.value == present.value || role() == Role::kObserving || outdated_;
+    return then.value == present.value || role() == Role::kObserving || outdated_ || paused_;
   });
   if (!is_current) return reply(is_current.error());
   if (*is_current && !chain_.tip().is_opening())
@@ -58,6 +58,7 @@ void Replica::prove_at_tip(const std::string& expression, int64_t deadline_ms,
 }
 
 void Replica::freeze(int64_t deadline_ms, Reply<std::shared_ptr<const storage::Tables>> reply) {
+  if (paused_) return reply(*paused_);
   const uint64_t certified_id = chain_.certified().header.round_id;
   std::optional<state::Diff> undo;
   attempt([&] {
@@ -75,6 +76,10 @@ void Replica::freeze(int64_t deadline_ms, Reply<std::shared_ptr<const storage::T
                 const Status& certified) { certified ? reply(frozen) : reply(certified.error()); });
 }
 
+void Replica::forget_before(uint64_t round_id) {
+  attempt([&] { chain_.forget_before(round_id); });
+}
+
 void Replica::drain(int64_t deadline_ms) {
   drain_deadline_ms_ = deadline_ms;
   if (!failure_) queue_.refuse(Error{ErrorCode::kUnavailable, "the arbiter is stopping"});
@@ -82,6 +87,7 @@ void Replica::drain(int64_t deadline_ms) {
 
 std::string Replica::obstacle() const {
   if (outdated_) return outdated_->message;
+  if (paused_) return paused_->message;
   if (!chain_.uncertified().empty()) {
     const ledger::Header& next = chain_.uncertified().front();
     const consensus::ArbiterSet& voters = chain_.succession().arbiters_of(next.round_id);
@@ -99,15 +105,16 @@ std::string Replica::obstacle() const {
 
 void Replica::expire(Now now) {
   const auto timed_out = [&] { return Error{ErrorCode::kTimedOut, obstacle()}; };
-  std::vector<TicketPtr> expired = queue_.take_expired(now.steady_ms);
+  const int64_t due_ms = paused_ ? INT64_MAX : now.steady_ms;
+  std::vector<TicketPtr> expired = queue_.take_expired(due_ms);
   if (const Load* load = proposer_.load()) {
     for (const auto& [ticket, requests] : load->shares) {
-      if (ticket && !ticket->answered && ticket->submission.deadline_ms <= now.steady_ms)
+      if (ticket && !ticket->answered && ticket->submission.deadline_ms <= due_ms)
         expired.push_back(ticket);
     }
   }
   if (!expired.empty()) {
-    const Error cause = timed_out();
+    const Error cause = paused_ ? *paused_ : timed_out();
     for (const TicketPtr& ticket : expired) answers_.finish(*ticket, cause);
   }
   waits_.expire(now, timed_out);

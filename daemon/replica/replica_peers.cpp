@@ -86,7 +86,7 @@ void Replica::send_heartbeats(Now now) {
           Heartbeat{chain_.tip().ballot(), chain_.certified().header.round_id,
                     chain_.history().first().round_id, has_diverged(),
                     consensus::read_clock(key_, chain_.network().network_id, now.wall_ms),
-                    follower_ && follower_->is_following() && !outdated_});
+                    follower_ && follower_->is_following() && !outdated_ && !paused_});
     }
     ports_.peers.send(*link.public_key, bytes);
   }

@@ -39,6 +39,7 @@ struct ReplicaStatus {
   std::optional<LogState> log;
   std::vector<PeerStatus> peers;
   std::optional<DivergenceStatus> divergence;
+  bool is_disk_full = false;
 };
 
 /// Every arbiter but ourselves, and then every other link.

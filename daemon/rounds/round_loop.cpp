@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "daemon/rounds/timed_reply.h"
 #include "host/clock.h"
 
 namespace arbiter::daemon {
@@ -39,7 +40,14 @@ void RoundLoop::start(Replica& replica, storage::Chain& chain, Hooks hooks) {
 }
 
 Status RoundLoop::submit(Submission& submission) {
-  ARBITER_TRY(replica_->queue().push(submission));
+  // Here, and not by the round thread, which may itself be waiting for room.
+  if (const Status room = hooks_.check_room(); !room)
+    return room.error().at("the request is not recorded");
+  submission.reply = TimedReply{std::move(submission.reply)};
+  if (Status pushed = replica_->queue().push(submission); !pushed) {
+    submission.reply = std::exchange(submission.reply.target<TimedReply>()->reply, nullptr);
+    return pushed;
+  }
   wake();
   return {};
 }
@@ -53,7 +61,12 @@ void RoundLoop::with_replica(std::function<void(Replica&, Now)> task) {
 
 std::shared_ptr<const ReplicaStatus> RoundLoop::status() const {
   const std::lock_guard lock(status_mutex_);
-  return status_;
+  const Status room = status_ ? hooks_.check_room() : Status();
+  if (room) return status_;
+  auto full = std::make_shared<ReplicaStatus>(*status_);
+  full->is_disk_full = true;
+  full->detail = room.error().message;
+  return full;
 }
 
 void RoundLoop::drain() {
@@ -70,7 +83,7 @@ void RoundLoop::stop() {
     step();
     running_ = false;
     thread_.cancel_timer();
-    if (replica_->failure()) return;
+    if (replica_->failure() || !hooks_.check_room()) return;
     const Status saved = storage::guarded([&] {
       chain_->checkpoint();
       return Status();
@@ -82,12 +95,15 @@ void RoundLoop::stop() {
 
 void RoundLoop::tick() {
   if (!running_) return;
+  counters().ticked_ms = host::steady_time_ms();
   step();
   thread_.set_timer(kTickMs, [this] { tick(); });
 }
 
 void RoundLoop::step() {
   if (!running_) return;
+  const Status room = hooks_.check_room();
+  replica_->pause(room ? std::nullopt : std::optional(room.error()));
   if (replica_->step(current_time())) wake();
   {
     const std::lock_guard lock(status_mutex_);

@@ -17,6 +17,8 @@ class RoundLoop {
     std::function<void()> on_certified;
     /// Storage has failed, and the replica answers everything with an error.
     std::function<void(const Error&)> on_failure;
+    /// Fails while the disk is full. It is called on any thread.
+    std::function<Status()> check_room = [] { return Status(); };
   };
 
   /// It may be woken before `start`, so that the replica's ports can be made with that.

@@ -168,12 +168,14 @@ void open_rounds(Backend& backend, const v1::ExportRoundsRequest& request,
                  Reply<Source<RoundsPage>> reply) {
   const storage::History& history = backend.history;
   const uint64_t from_id = std::max<uint64_t>(request.from_round_id(), 1);
-  if (from_id <= history.first().round_id) {
-    return reply(history.before_first(fmt::format("the batch of round {}", from_id)));
-  }
-  const auto next = [&rounds = history.rounds(), round_id = from_id,
-                     last_id = history.progress()->certified_id()]() mutable {
-    return Result<std::optional<RoundsPage>>(read_rounds(rounds, round_id, last_id));
+  const auto next =
+      [&history, round_id = from_id,
+       last_id =
+           history.progress()->certified_id()]() mutable -> Result<std::optional<RoundsPage>> {
+    // At each page, as pruning may overtake a slow reader.
+    if (round_id <= history.first().round_id)
+      return history.before_first(fmt::format("the batch of round {}", round_id));
+    return read_rounds(history.rounds(), round_id, last_id);
   };
   std::exchange(reply, nullptr)(Source<RoundsPage>{next});
 }

@@ -5,7 +5,7 @@
 
 #include "engine/diagnostics/result.h"
 
-namespace arbiter::cli {
+namespace arbiter::host {
 
 /// A new folder that appears whole or not at all. Until `finish` it is a draft beside its place.
 class OutputFolder {
@@ -30,4 +30,4 @@ class OutputFolder {
   std::filesystem::path standing_;  ///< The nearest parent that was there already.
 };
 
-}  // namespace arbiter::cli
+}  // namespace arbiter::host

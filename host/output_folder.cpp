@@ -1,18 +1,17 @@
-#include "cli/documents/output_folder.h"
+#include "host/output_folder.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "cli/documents/key_files.h"
 #include "host/descriptor.h"
 #include "host/files.h"
 
-namespace arbiter::cli {
+namespace arbiter::host {
 namespace {
 
 Status sync_one(const std::filesystem::path& path) {
-  const host::Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file || ::fsync(file.number()) != 0) return host::system_error(path, "sync");
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file || ::fsync(file.number()) != 0) return system_error(path, "sync");
   return {};
 }
 
@@ -22,7 +21,7 @@ Result<std::unique_ptr<OutputFolder>> OutputFolder::start(const std::filesystem:
   ARBITER_TRY(check_absent(path));
   std::error_code failure;
   std::filesystem::path place = std::filesystem::absolute(path, failure);
-  if (failure) return invalid("{}: {}", host::display_name(path), failure.message());
+  if (failure) return invalid("{}: {}", display_name(path), failure.message());
   if (!place.has_filename()) place = place.parent_path();
 
   std::unique_ptr<OutputFolder> folder(new OutputFolder());
@@ -31,9 +30,9 @@ Result<std::unique_ptr<OutputFolder>> OutputFolder::start(const std::filesystem:
   while (!std::filesystem::exists(folder->standing_, failure) &&
          folder->standing_.has_relative_path())
     folder->standing_ = folder->standing_.parent_path();
-  ARBITER_TRY(host::create_folder(place.parent_path()));
+  ARBITER_TRY(create_folder(place.parent_path()));
   place += fmt::format(".partial-{}", ::getpid());
-  if (::mkdir(place.c_str(), ACCESSPERMS) != 0) return host::system_error(place, "create");
+  if (::mkdir(place.c_str(), ACCESSPERMS) != 0) return system_error(place, "create");
   folder->draft_ = std::move(place);
   return folder;
 }
@@ -52,11 +51,10 @@ Status OutputFolder::finish() {
        !failure && item != end; item.increment(failure)) {
     ARBITER_TRY(sync_one(item->path()));
   }
-  if (failure)
-    return error(ErrorCode::kIo, "{}: {}", host::display_name(draft_), failure.message());
+  if (failure) return error(ErrorCode::kIo, "{}: {}", display_name(draft_), failure.message());
   ARBITER_TRY(sync_one(draft_));
   ARBITER_TRY(check_absent(path_));
-  return host::rename_durably(draft_, path_);
+  return rename_durably(draft_, path_);
 }
 
-}  // namespace arbiter::cli
+}  // namespace arbiter::host
