@@ -40,21 +40,29 @@ arbiterd_folder(engine/kotodama USES engine/kotodama/lowering engine/kotodama/em
 arbiterd_folder(engine/contracts USES engine/ivm/vm engine/state)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc engine/contracts)
 arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
-arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::Crypto PkgConfig::sodium)
+arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::SSL PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
 add_subdirectory(proto)
-arbiterd_folder(daemon/replica USES storage)
-arbiterd_folder(daemon/log USES engine/diagnostics PRIVATE spdlog::spdlog)
+arbiterd_folder(daemon/counters USES engine/ledger)
+arbiterd_folder(daemon/replica USES daemon/counters storage)
+arbiterd_folder(daemon/log USES engine/codec PRIVATE spdlog::spdlog)
+arbiterd_folder(daemon/tls USES daemon/log host)
 arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
-arbiterd_folder(daemon/etcd USES daemon/log daemon/replica host PRIVATE arbiterd_etcd_proto)
-arbiterd_folder(daemon/peers USES daemon/events daemon/log daemon/replica host
+arbiterd_folder(daemon/http USES daemon/counters daemon/log host
+  PRIVATE Boost::headers OpenSSL::SSL)
+arbiterd_folder(daemon/etcd USES daemon/replica daemon/tls PRIVATE arbiterd_etcd_proto)
+arbiterd_folder(daemon/peers USES daemon/events daemon/replica daemon/tls
   PRIVATE arbiterd_peer_proto)
 arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
 arbiterd_folder(daemon/folds USES daemon/rounds engine/folds)
 arbiterd_folder(daemon/governance USES daemon/rounds)
 arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
-arbiterd_folder(daemon USES daemon/rpc daemon/etcd daemon/governance PROGRAM arbiterd
+arbiterd_folder(daemon/monitoring USES daemon/folds daemon/http daemon/tls
+  PRIVATE PkgConfig::prometheus)
+target_compile_definitions(arbiterd_daemon_monitoring PRIVATE ARBITERD_VERSION="${PROJECT_VERSION}")
+add_subdirectory(daemon/page)
+arbiterd_folder(daemon USES daemon/page daemon/monitoring daemon/rpc daemon/etcd daemon/governance PROGRAM arbiterd
   PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli/output USES cli/input engine/folds)

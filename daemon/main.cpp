@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "daemon/log/log.h"
 #include "daemon/run.h"
 
 namespace {
@@ -13,8 +14,12 @@ int report(const arbiter::Error& failure) {
   using arbiter::ErrorCode;
   // Diagnostics come with their own file name and line ends.
   const bool is_rendered = failure.message.ends_with('\n');
-  std::fputs((is_rendered ? failure.message : "arbiterd: " + failure.message + "\n").c_str(),
-             stderr);
+  if (arbiter::daemon::log_is_json()) {
+    arbiter::daemon::log_error(failure.message);
+  } else {
+    std::fputs((is_rendered ? failure.message : "arbiterd: " + failure.message + "\n").c_str(),
+               stderr);
+  }
   return failure.code == ErrorCode::kIo || failure.code == ErrorCode::kCorrupt ? kFailed
                                                                                : kBadInput;
 }
@@ -29,6 +34,7 @@ int main(int argc, char** argv) {
   std::optional<std::string> join;
   std::string rules;
   std::string genesis;
+  std::string http_listen;
   std::string data = settings.data;
 
   CLI::App app("Decides requests by κ rules, records them, and answers with signed receipts.",
@@ -62,7 +68,10 @@ int main(int argc, char** argv) {
            "A draft genesis: opening state, mode, epoch length, decay rates");
   add_text("--data", data, "DIR", "Where the key, the genesis and the ledger are kept");
   add_text("--listen", settings.listen, "HOST:PORT", "The gRPC address; port 0 takes a free one");
+  add_text("--http-listen", http_listen, "HOST:PORT",
+           "The HTTP address, or `off`. By default the gRPC port plus 100");
   add_text("--log-level", settings.log_level, "LEVEL", "info, warning or error");
+  add_text("--log-format", settings.log_format, "FORMAT", "text or json");
   app.add_flag("--insecure-listen", settings.insecure_listen, "Allow an address beyond loopback")
       ->needs(dev);
   app.add_option("--queue-limit", settings.queue_limit, "How many requests may wait for an answer")
@@ -79,6 +88,12 @@ int main(int argc, char** argv) {
     settings.rules = rules;
     settings.genesis = genesis;
     settings.data = data;
+    if (http_listen != "off") settings.http.emplace();
+    if (settings.http && !http_listen.empty()) {
+      const auto address = arbiter::host::Address::parse(http_listen);
+      if (!address) return report(address.error().at("--http-listen"));
+      settings.http->listen = *address;
+    }
   } else if (config.empty()) {
     return report(arbiter::invalid("give --dev or --config FILE; --help says more"));
   } else {

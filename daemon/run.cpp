@@ -7,6 +7,9 @@
 #include "daemon/data_folder.h"
 #include "daemon/identity.h"
 #include "daemon/log/log.h"
+#include "daemon/monitoring/liveness.h"
+#include "daemon/rpc/library_logs.h"
+#include "daemon/rpc/port.h"
 #include "daemon/serve.h"
 #include "host/files.h"
 #include "host/folder_lock.h"
@@ -14,9 +17,10 @@
 namespace arbiter::daemon {
 namespace {
 
-Result<host::Address> listen_address(const Settings& settings) {
-  ARBITER_ASSIGN(host::Address address, host::Address::parse(settings.listen));
-  if (address.is_loopback() || settings.insecure_listen || settings.tls) return address;
+constexpr int kHttpPortOffset = 100;
+
+Status check_is_private(const Settings& settings, const host::Address& address) {
+  if (address.is_loopback() || settings.insecure_listen || settings.tls) return {};
   return invalid(
       "{} is not a loopback address, and there is no TLS. To listen there all the same, {}.",
       address.text(), settings.dev ? "add --insecure-listen" : "set insecure_listen = true");
@@ -31,6 +35,33 @@ Status check_callers_are_known(const Settings& settings, const host::Address& ad
       "this network's callers are vouched for, so whoever reaches {} can speak for any of them. "
       "Set require_client_cert = true under [tls], or insecure_listen = true.",
       address.text());
+}
+
+Result<std::unique_ptr<HttpServer>> listen_for_http(const Settings& settings,
+                                                    const host::Address& address) {
+  HttpOptions options{.hosts = settings.http->hosts};
+  ARBITER_ASSIGN(options.address, resolve_free_port(address));
+  options.hosts.push_back(address.host);
+  if (settings.tls) {
+    options.tls = *settings.tls->certificates->current();
+    options.requires_client_certificates = settings.tls->requires_client_certificates;
+  }
+  return HttpServer::listen(options);
+}
+
+/// Null when HTTP is off.
+Result<std::unique_ptr<HttpServer>> open_http(const Settings& settings, const host::Address& grpc) {
+  if (!settings.http) return std::unique_ptr<HttpServer>();
+  if (settings.http->listen) return listen_for_http(settings, *settings.http->listen);
+  const int port = grpc.port == 0 ? 0 : grpc.port + kHttpPortOffset;
+  Result<std::unique_ptr<HttpServer>> beside =
+      port <= UINT16_MAX ? listen_for_http(settings, {grpc.host, static_cast<uint16_t>(port)})
+                         : invalid("there is no port {}", port);
+  if (beside) return beside;
+  if (!settings.dev) return beside.error().at("HTTP, whose address `listen` under [http] can set");
+  // Nobody has asked for that port, so it should not keep a trial from starting.
+  log_warning(beside.error().message + "; HTTP takes a free port instead");
+  return listen_for_http(settings, {grpc.host, 0});
 }
 
 Result<host::MarkFile> open_mark(const Identity& identity) {
@@ -53,14 +84,24 @@ Result<host::MarkFile> open_mark(const Identity& identity) {
   return file;
 }
 
+void show_warnings(const std::string& rendered) {
+  if (log_is_json()) return log_warning_lines(rendered);
+  std::fputs(rendered.c_str(), stderr);
+}
+
 }  // namespace
 
 Status run(const Settings& settings) {
   // A closed log or a limit on file size is an error to handle, not a reason to die.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  ARBITER_TRY(start_log(settings.log_level));
-  ARBITER_ASSIGN(const host::Address address, listen_address(settings));
+  if (!settings.dev) std::signal(SIGHUP, SIG_IGN);  // Until it means "read the certificates".
+  ARBITER_TRY(start_log(settings.log_level, settings.log_format));
+  capture_library_logs();
+  ARBITER_ASSIGN(const host::Address address, host::Address::parse(settings.listen));
+  std::vector<host::Address> addresses{address};
+  if (settings.http && settings.http->listen) addresses.push_back(*settings.http->listen);
+  for (const host::Address& one : addresses) ARBITER_TRY(check_is_private(settings, one));
   if (settings.start_log && !settings.etcd)
     return invalid("--start-log needs [etcd] in the settings");
 
@@ -69,12 +110,15 @@ Status run(const Settings& settings) {
   std::optional<Identity> identity;
   if (settings.dev) {
     ARBITER_ASSIGN(files, read_dev_files(settings));
-    if (files.rules) std::fputs(files.rules->warnings.c_str(), stderr);
+    if (files.rules) show_warnings(files.rules->warnings);
   } else {
     ARBITER_ASSIGN(identity, read_identity(settings));
-    ARBITER_TRY(check_callers_are_known(settings, address, identity->network.genesis));
+    for (const host::Address& one : addresses)
+      ARBITER_TRY(check_callers_are_known(settings, one, identity->network.genesis));
   }
   ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address, settings.tls));
+  ARBITER_ASSIGN(const std::unique_ptr<HttpServer> http, open_http(settings, address));
+  if (http) http->add(liveness_route());
 
   ARBITER_TRY(host::create_folder(settings.data));
   ARBITER_ASSIGN(const host::Descriptor lock, host::lock_folder(settings.data));
@@ -89,7 +133,7 @@ Status run(const Settings& settings) {
   const auto chain =
       storage::Chain::open(*database, identity->network, {.keep_changes = has_company});
   if (!chain) return chain.error().at(host::display_name(settings.data));
-  return serve(settings, *identity, mark, *database, **chain, *server);
+  return serve(settings, *identity, mark, *database, **chain, *server, http.get());
 }
 
 }  // namespace arbiter::daemon

@@ -10,6 +10,8 @@
 #include "daemon/governance/parity_clerk.h"
 #include "daemon/governance/rules_reloader.h"
 #include "daemon/log/log.h"
+#include "daemon/monitoring/monitor.h"
+#include "daemon/page/page.h"
 #include "host/clock.h"
 #include "host/files.h"
 
@@ -69,13 +71,21 @@ void announce(const Settings& settings, const storage::History& history,
   log_info("listening on " + server.address().text());
 }
 
+void wait_for_last_signal(boost::asio::signal_set& signals, Monitor& monitor) {
+  signals.async_wait([&](const boost::system::error_code& cancelled, int number) {
+    if (cancelled || number != SIGHUP) return;
+    monitor.reload_certificates();
+    wait_for_last_signal(signals, monitor);
+  });
+}
+
 }  // namespace
 
 Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
-             storage::Database& database, storage::Chain& chain, Server& server) {
+             storage::Database& database, storage::Chain& chain, Server& server, HttpServer* http) {
   boost::asio::io_context main_thread;
   boost::asio::signal_set signals(main_thread, SIGINT, SIGTERM);
-  signals.async_wait([](const boost::system::error_code&, int) {});
+  if (!settings.dev) signals.add(SIGHUP);  // A trial should end with its terminal.
 
   RoundLoop rounds;
   ARBITER_ASSIGN(const std::unique_ptr<Sequencer> log,
@@ -99,7 +109,7 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
         host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id);
   }
 
-  const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
+  const CertificatesPtr tls = settings.tls ? settings.tls->certificates : nullptr;
   server.peers().start(
       {settings.peers, tls, identity.network.network_id, identity.key, settings.peer_keys},
       [&] { rounds.wake(); });
@@ -121,15 +131,29 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
   }
   server.serve(
       {chain.history(), rounds, folds, identity.key.public_key(), settings.etcd.has_value()});
+  Monitor monitor({chain.history(), rounds, folds, settings.data, http},
+                  {tls, settings.etcd ? settings.etcd->tls : nullptr,
+                   [&](bool is_ready) { server.set_ready(is_ready); }});
+  std::optional<page::Page> web_page;
+  if (http != nullptr) {
+    web_page.emplace(*http,
+                     page::Sources{chain.history(), rounds, folds, identity.key.public_key()});
+    http->set_started();
+    log_info(
+        fmt::format("HTTP on {}://{}", settings.tls ? "https" : "http", http->address().text()));
+  }
   announce(settings, chain.history(), *rounds.status(), server);
+  wait_for_last_signal(signals, monitor);
   main_thread.run();
 
   log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
+  monitor.begin_stopping();
   server.begin_stopping();
   if (reloader) reloader->stop();
   clerk.stop();
   folds.stop();
   rounds.drain();
+  if (http != nullptr) http->stop();
   server.stop();
   rounds.stop();
   log_info(fmt::format("stopped at round {}", chain.history().progress()->head_id()));

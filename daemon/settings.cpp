@@ -80,7 +80,7 @@ Result<ServerTls> read_server_tls(Section fields) {
   fields.require("key");
   if (tls.requires_client_certificates) fields.require("ca");
   ARBITER_TRY(fields.finish());
-  ARBITER_ASSIGN(tls.files, host::read_tls(files));
+  ARBITER_ASSIGN(tls.certificates, Certificates::read(files));
   return tls;
 }
 
@@ -101,13 +101,33 @@ Result<EtcdSettings> read_etcd(Section fields) {
   ARBITER_TRY(fields.finish());
 
   if (uses_tls) {
-    ARBITER_ASSIGN(etcd.tls, host::read_tls(files));
+    ARBITER_ASSIGN(etcd.tls, Certificates::read(files));
   }
   if (!password_file.empty()) {
     ARBITER_ASSIGN(etcd.password, host::read_secret_file(password_file, kMaxConfigBytes));
     if (etcd.password.ends_with('\n')) etcd.password.pop_back();
   }
   return etcd;
+}
+
+Result<HttpSettings> read_http(Section fields) {
+  HttpSettings http;
+  if (const std::optional<std::string> listen = fields.text("listen")) {
+    const auto address = host::Address::parse(*listen);
+    if (!address) return address.error().at(fields.path_of("listen"));
+    http.listen = *address;
+  }
+  if (const codec::List* names = fields.list("hosts")) {
+    if (names->size() > kMaxAddresses)
+      fields.fail("hosts", fmt::format("the limit is {}", kMaxAddresses));
+    for (const codec::Value& name : *names) {
+      const bool is_name = name.text() != nullptr && host::Address::parse(*name.text() + ":0");
+      is_name ? http.hosts.push_back(*name.text())
+              : fields.fail("hosts", "expected host names, with no port");
+    }
+  }
+  ARBITER_TRY(fields.finish());
+  return http;
 }
 
 Result<Settings> parse_config(std::string_view text, const std::filesystem::path& folder) {
@@ -131,16 +151,21 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.queue_limit =
       fields.integer("queue_limit", 1, kMaxQueueLimit).value_or(kDefaultQueueLimit);
   settings.log_level = fields.text("log_level").value_or(settings.log_level);
+  settings.log_format = fields.text("log_format").value_or(settings.log_format);
   settings.max_engine_version = static_cast<int>(
       fields.integer("max_engine_version", kappa::kEngineVersion, kappa::kNewestEngineVersion)
           .value_or(kappa::kNewestEngineVersion));
   settings.peers = fields.addresses("peers", &settings.peer_keys);
   const codec::Value* tls = fields.any("tls");
   const codec::Value* etcd = fields.any("etcd");
+  const codec::Value* http = fields.any("http");
   ARBITER_TRY(fields.finish());
 
   if (tls != nullptr) {
     ARBITER_ASSIGN(settings.tls, read_server_tls({*tls, "tls", folder}));
+  }
+  if (http != nullptr) {
+    ARBITER_ASSIGN(settings.http, read_http({*http, "http", folder}));
   }
   if (etcd != nullptr) {
     ARBITER_ASSIGN(settings.etcd, read_etcd({*etcd, "etcd", folder}));

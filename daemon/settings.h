@@ -4,6 +4,7 @@
 #include <string>
 
 #include "daemon/etcd/etcd_sequencer.h"
+#include "daemon/http/http_settings.h"
 #include "daemon/replica/admission_queue.h"
 #include "daemon/rpc/server.h"
 #include "engine/kappa/limits.h"
@@ -25,11 +26,13 @@ struct Settings {
   bool insecure_listen = false;
   size_t queue_limit = kDefaultQueueLimit;
   std::string log_level = "info";
+  std::string log_format = "text";
   int max_engine_version = kappa::kNewestEngineVersion;
   std::vector<host::Address> peers;
   std::map<std::string, crypto::PublicKey> peer_keys;  ///< By address, where one is given.
   std::optional<ServerTls> tls;                        ///< For calls to peers too.
   std::optional<EtcdSettings> etcd;
+  std::optional<HttpSettings> http;
 
   // For one start, and so never in a file.
   bool start_log = false;

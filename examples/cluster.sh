@@ -3,7 +3,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 bin=${ARBITERD_BIN:-$root/build/bin}
-readonly ARBITERS=4 LOG_PORT_OFFSET=200 START_LIMIT_S=60 STOP_LIMIT_S=20
+readonly ARBITERS=4 HTTP_PORT_OFFSET=100 LOG_PORT_OFFSET=200 START_LIMIT_S=60 STOP_LIMIT_S=20
 
 usage() {
   cat <<'USAGE'
@@ -11,7 +11,8 @@ usage: ./dev cluster [--rules FILE] [--dir DIR] [--base-port P] [--callers signe
 
   --rules FILE    the network's rules (default: examples/agent-quotas.kappa)
   --dir DIR       keep the network here, or resume the one that is (default: a temporary folder)
-  --base-port P   the arbiters listen on P to P+3, and etcd on P+200 and P+201 (default: 7420)
+  --base-port P   the arbiters listen on P to P+3, and for HTTP on P+100 to P+103; etcd on P+200
+                  and P+201 (default: 7420)
   --callers KIND  signed (default) or vouched
 USAGE
 }
@@ -174,6 +175,7 @@ nodes=()
 for ((i = 0; i < ARBITERS; i++)); do
   nodes+=("node$i")
   check_port_is_free $((base_port + i))
+  check_port_is_free $((base_port + HTTP_PORT_OFFSET + i))
 done
 check_port_is_free "$etcd_port"
 check_port_is_free $((etcd_port + 1))

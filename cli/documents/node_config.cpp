@@ -9,8 +9,13 @@ namespace arbiter::cli {
 namespace {
 
 constexpr size_t kPrefixDigits = 16;
-/// The ports from the base port plus 100 are kept for HTTP.
-constexpr uint64_t kMaxLocalArbiters = 100;
+constexpr uint64_t kHttpPortOffset = 100;
+constexpr uint64_t kMaxLocalArbiters = kHttpPortOffset;
+
+constexpr const char* kHttpTable = R"(
+# HTTP, on the gRPC port plus 100. Without this table there is none.
+[http]
+)";
 
 /// An address holds nothing that TOML would need escaped.
 std::string toml_list(const std::vector<std::string>& addresses) {
@@ -27,7 +32,7 @@ Result<NetworkLayout> local_layout(uint64_t arbiters, const std::optional<std::s
   if (arbiters == 0 || arbiters > kMaxLocalArbiters) {
     return invalid("--arbiters is from 1 to {}", kMaxLocalArbiters);
   }
-  const uint64_t max_base_port = UINT16_MAX - (arbiters - 1);
+  const uint64_t max_base_port = UINT16_MAX - kHttpPortOffset - (arbiters - 1);
   if (base_port == 0 || base_port > max_base_port) {
     return invalid("--base-port is from 1 to {}", max_base_port);
   }
@@ -89,8 +94,9 @@ data = "data"
 listen = "{}"
 )",
                   layout.arbiters[position]);
-  if (layout.etcd.empty()) return text;
-  return text + fmt::format(R"(
+  if (layout.etcd.empty()) return text + kHttpTable;
+  return text +
+         fmt::format(R"(
 # The arbiters to exchange votes with. This one's own address may be among them.
 peers = {}
 
@@ -99,8 +105,9 @@ peers = {}
 endpoints = {}
 prefix = "/arbiterd/{}/"
 )",
-                            toml_list(layout.arbiters), toml_list(layout.etcd),
-                            network_id.hex().substr(0, kPrefixDigits));
+                     toml_list(layout.arbiters), toml_list(layout.etcd),
+                     network_id.hex().substr(0, kPrefixDigits)) +
+         kHttpTable;
 }
 
 }  // namespace arbiter::cli

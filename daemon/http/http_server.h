@@ -12,13 +12,13 @@ struct HttpLimits {
   size_t connections = 512;
   size_t header_bytes = 32 << 10;
   size_t body_bytes = 1 << 20;
-  size_t held_bytes = 64 << 20;  ///< Of all bodies being read, answered or written.
+  size_t held_bytes = 64 << 20;  ///< Of all large bodies being read, answered or written.
   int64_t idle_ms = 75'000;      ///< Between requests. Longer than nginx keeps a connection.
   int64_t transfer_ms = 10'000;  ///< For a handshake, for a whole request, and for a whole reply.
 };
 
 struct HttpOptions {
-  host::Address address;
+  host::Address address;  ///< An IP address.
   std::optional<host::Tls> tls;
   bool requires_client_certificates = false;
   /// Names that `Host` may have without TLS, beside `localhost` and IP addresses.

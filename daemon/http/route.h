@@ -53,11 +53,18 @@ struct HttpRoute {
   bool may_be_linked = false;  ///< A link on another site may lead a browser here. For pages.
 };
 
+struct HttpFailure {
+  int status = 0;
+  std::string_view code;  ///< gRPC's name for it, in lower case.
+};
+
+HttpFailure http_failure_of(ErrorCode code);
+/// `{"error": CODE, "message": TEXT}`.
+codec::Map error_fields(std::string_view code, std::string_view message);
+
 /// One line of JSON.
 HttpResponse json_response(const codec::Value& value, int status = 200);
-/// `{"error": CODE, "message": TEXT}`.
 HttpResponse error_response(int status, std::string_view code, std::string_view message);
-/// The same, with the status and code that fit the failure.
 HttpResponse error_response(const Error& failure);
 
 }  // namespace arbiter::daemon

@@ -11,6 +11,7 @@
 
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/port.h"
+#include "daemon/rpc/server_credentials.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -22,18 +23,14 @@ constexpr auto kStopGrace = std::chrono::seconds(3);
 
 std::shared_ptr<grpc::ServerCredentials> credentials_for(const std::optional<ServerTls>& tls) {
   if (!tls) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options(
-      tls->requires_client_certificates ? GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY
-                                        : GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE);
-  options.pem_root_certs = tls->files.ca;
-  options.pem_key_cert_pairs.push_back({tls->files.key, tls->files.cert});
-  return grpc::SslServerCredentials(options);
+  return server_credentials(tls->certificates, tls->requires_client_certificates);
 }
 
 }  // namespace
 
 struct Server::Parts {
   host::Address address;
+  std::shared_ptr<grpc::ServerCredentials> credentials;
   v1::Arbiter::AsyncService service;
   std::optional<EventLoop> events;
   std::unique_ptr<grpc::Server> server;
@@ -59,7 +56,8 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
 
   grpc::ServerBuilder builder;
   int port = 0;
-  builder.AddListeningPort(parts->address.text(), credentials_for(tls), &port);
+  parts->credentials = credentials_for(tls);
+  builder.AddListeningPort(parts->address.text(), parts->credentials, &port);
   // By default a second server would share the port, and get half of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -103,13 +101,20 @@ void Server::serve(const Served& served) {
     serving.set_value();
   });
   serving.get_future().wait();
-  parts_->server->GetHealthCheckService()->SetServingStatus(true);
+}
+
+void Server::set_ready(bool is_ready) {
+  parts_->server->GetHealthCheckService()->SetServingStatus(is_ready);
 }
 
 void Server::announce_round() {
   parts_->events->post([&backend = parts_->backend] {
     if (backend) backend->announce_round();
   });
+}
+
+void Server::with_backend(std::function<void(Backend&)> task) {
+  parts_->events->post([&backend = *parts_->backend, task = std::move(task)] { task(backend); });
 }
 
 void Server::begin_stopping() {

@@ -9,8 +9,10 @@
 
 namespace arbiter::daemon {
 
+class Backend;
+
 struct ServerTls {
-  host::Tls files;
+  CertificatesPtr certificates;
   bool requires_client_certificates = false;
 };
 
@@ -37,8 +39,13 @@ class Server {
   PeerNetwork& peers() const;
 
   void serve(const Served& served);
-  /// From any thread.
+  // From any thread.
   void announce_round();
+  /// What the health service says.
+  void set_ready(bool is_ready);
+
+  /// From any thread, after `serve`. Runs `task` on the event loop, unless the server has stopped.
+  void with_backend(std::function<void(Backend&)> task);
 
   /// Fails the health check, and ends each stream once it has its answers.
   void begin_stopping();

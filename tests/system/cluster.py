@@ -64,6 +64,10 @@ class Ports:
             except OSError:
                 continue
 
+    def take_for_arbiters(self, count=1):
+        """A `--base-port`, with the ports for HTTP."""
+        return self.take([*range(count), *range(100, 100 + count)])
+
     def release(self):
         for holder in self.held:
             holder.close()
@@ -340,7 +344,7 @@ class Site:
     def init(self, folder="net", arbiters=4, etcd=None, **draft):
         """`arbiter init`, with this draft genesis. No arbiter is started."""
         etcd = etcd or self.start_etcd()
-        port = self.ports.take(range(arbiters))
+        port = self.ports.take_for_arbiters(arbiters)
         run_arbiter("init", "--dir", folder, "--rules", self.rules, "--arbiters", arbiters,
                     "--etcd", ",".join(member.address for member in etcd.members),
                     "--base-port", port, "--genesis", save_lines("draft.json", [draft]))

@@ -64,6 +64,11 @@ class Daemon:
 
         self.address = wait_for(listening)[1]
 
+    @property
+    def http(self):
+        """The URL of its HTTP server."""
+        return re.findall(r"HTTP on (https?://[^\s\"]+)", self.log())[-1]
+
     def run(self, *arguments, **options):
         """Runs `arbiter` against this daemon."""
         return run_arbiter(*arguments[:1], "--addr", self.address, *arguments[1:], **options)

@@ -56,7 +56,7 @@ def test_init_lays_out_several_arbiters(arbiter):
         assert Path(f"net/node{i}/arbiter.key.signed").exists()
         assert tomllib.loads(Path(path).read_text()) == {
             "genesis": "../genesis.json", "key": "arbiter.key", "data": "data",
-            "listen": f"127.0.0.1:{9000 + i}",
+            "listen": f"127.0.0.1:{9000 + i}", "http": {},
             "peers": ["127.0.0.1:9000", "127.0.0.1:9001", "127.0.0.1:9002"],
             "etcd": {"endpoints": ["127.0.0.1:1", "localhost:2"],
                      "prefix": f"/arbiterd/{made['fork_id'][:16]}/"}}

@@ -147,7 +147,7 @@ def test_init_never_overwrites(arbiter, rules):
 
 @pytest.mark.parametrize("flags, draft, cause", [
     (["--arbiters", "0"], {}, "--arbiters"),
-    (["--arbiters", "4", "--base-port", "65533"], {}, "1 to 65532"),
+    (["--arbiters", "4", "--base-port", "65533"], {}, "1 to 65432"),
     (["--etcd", "127.0.0.1:1,"], {}, "--etcd"),
     (["--callers", "trusted"], {}, "vouched or signed"),
     (["--callers", "signed"], {"callers": "vouched"}, "differs from --callers"),

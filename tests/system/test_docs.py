@@ -28,7 +28,7 @@ def on_a_free_port(flags):
 
 def start_cluster(site, flags):
     """What `./dev cluster` runs, on free ports."""
-    port = site.ports.take([0, 1, 2, 3, 200, 201])
+    port = site.ports.take([0, 1, 2, 3, 100, 101, 102, 103, 200, 201])
     cluster = Server("cluster", f"127.0.0.1:{port}")
     cluster.spawn(ROOT / "examples" / "cluster.sh", *flags, "--base-port", port,
                   env=os.environ | {"ARBITERD_BIN": str(BIN)})
@@ -52,7 +52,9 @@ def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch
     for position, part in enumerate(parts):
         if position % 2 == 1:
             flags = [flag for flag in shlex.split(part) if flag != "--dev"]
-            monkeypatch.setenv("ARBITER_ADDR", start_daemon(*on_a_free_port(flags)).address)
+            daemon = start_daemon(*on_a_free_port(flags))
+            monkeypatch.setenv("ARBITER_ADDR", daemon.address)
+            monkeypatch.setenv("ARBITER_HTTP", daemon.http)
         else:
             subprocess.run(["bash", "-euxo", "pipefail", "-c", part], check=True,
                            timeout=PATIENCE_S)

@@ -40,14 +40,14 @@ def network_in(site, folder, port, arbiters=1, etcd=None):
 
 
 def lone_network(site, *flags):
-    port = site.ports.take()
+    port = site.ports.take_for_arbiters()
     run_arbiter("init", "--dir", "net", "--rules", site.rules, "--base-port", port, *flags)
     return network_in(site, "net", port).start()
 
 
 def fork(site, folder, *flags, arbiters=1, etcd=None, reason="EXPERIMENTAL"):
     """Gives the fork once it has certified a round. What was printed is its `origin`."""
-    port = site.ports.take(range(arbiters))
+    port = site.ports.take_for_arbiters(arbiters)
     flags += ("--etcd", etcd.address) if etcd else ()
     made = run_arbiter("fork", "--json", "--dir", folder, "--reason", reason, "--base-port", port,
                        "--arbiters", arbiters, *flags)

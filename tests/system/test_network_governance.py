@@ -194,7 +194,7 @@ def test_stricter_rules_a_rollback_and_a_fork_under_the_real_ratings(arbiter, si
     network.verify(sample)
     network.audit(second)
 
-    port = site.ports.take(range(4))
+    port = site.ports.take_for_arbiters(4)
     [forked] = json_lines(first.run(
         "fork", "--json", "--dir", "next", "--reason", "RULE_UPGRADE", "--rules", "heavier.kappa",
         "--arbiters", 4, "--etcd", network.etcd.address, "--base-port", port).stdout)

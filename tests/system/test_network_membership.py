@@ -187,7 +187,7 @@ def cluster_script(*flags):
 
 
 def test_the_cluster_script_starts_answers_stops_and_resumes(site):
-    offsets = [0, 1, 2, 3, 200, 201]
+    offsets = [0, 1, 2, 3, 100, 101, 102, 103, 200, 201]
     port = site.ports.take(offsets)
     nodes = [Node(f"net/node{i}", f"127.0.0.1:{port + i}") for i in range(4)]
     network = Network("net", nodes, etcd=None)
