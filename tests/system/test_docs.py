@@ -38,7 +38,7 @@ def start_cluster(site, flags):
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
 def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch, request):
     """A line that starts `arbiterd`, or a cluster with options, runs as if in another terminal."""
-    for folder in "config", "proto":
+    for folder in "config", "deploy", "proto":
         (workplace / folder).symlink_to(ROOT / folder)
     if options := re.search(r"^\./dev cluster (--.*)", script_of(page), re.M):
         cluster = start_cluster(site, shlex.split(options[1]))
