@@ -3,6 +3,7 @@
 #include "daemon/rpc/unary_call.h"
 #include "engine/codec/json.h"
 #include "engine/codec/text.h"
+#include "engine/contracts/catalog.h"
 #include "engine/contracts/requests.h"
 
 namespace arbiter::daemon {
@@ -65,34 +66,27 @@ void view_contract(const Call<v1::CallContractRequest>& call, Reply<v1::CheckRep
                             std::move(reply));
 }
 
-void add_contract(std::string_view name, const state::View& state, v1::Contract& message) {
-  const std::string key = key_of(contracts::Table::kContract, name);
-  const auto record = contracts::read<contracts::ContractRecord>(state, key);
-  if (!record) throw state::DamagedRecord(key);
-  message.set_name(std::string(name));
-  message.set_owner(record->owner.text());
+void add_contract(const std::string& name, const contracts::ContractRecord& record,
+                  v1::Contract& message) {
+  message.set_name(name);
+  message.set_owner(record.owner.text());
   message.set_account(contracts::account_of_contract(name).text());
-  message.set_code_hash(raw(record->code_hash));
-  message.set_code_bytes(record->code_bytes);
-  message.set_version(record->version);
-  message.set_active(record->active);
+  message.set_code_hash(raw(record.code_hash));
+  message.set_code_bytes(record.code_bytes);
+  message.set_version(record.version);
+  message.set_active(record.active);
 }
 
 void list_contracts(const Call<v1::ListContractsRequest>& call,
                     Reply<v1::ListContractsReply> reply) {
   const auto work = [&call]() -> Result<v1::ListContractsReply> {
     const storage::History::Pinned state(call.backend.history);
-    const std::string prefix = table_prefix(contracts::Table::kContract);
-    const std::string after = key_of(contracts::Table::kContract, call.message.after());
-    std::vector<state::Item> items =
-        state.scan(after + '\0', prefix + '\xff', kMaxListedContracts + 1);
+    const contracts::Catalog listed =
+        contracts::list_contracts(state, call.message.after(), kMaxListedContracts);
     v1::ListContractsReply message;
-    message.set_has_more(items.size() > kMaxListedContracts);
-    if (message.has_more()) items.pop_back();
-    for (const state::Item& item : items) {
-      codec::CborReader name(std::string_view(item.first).substr(prefix.size()));
-      add_contract(name.text(), state, *message.add_contracts());
-    }
+    message.set_has_more(listed.has_more);
+    for (const auto& [name, record] : listed.contracts)
+      add_contract(name, record, *message.add_contracts());
     return message;
   };
   call.backend.read<v1::ListContractsReply>(work, std::move(reply));
