@@ -8,6 +8,7 @@ find_package(Threads REQUIRED)
 find_package(tomlplusplus CONFIG REQUIRED)
 
 pkg_check_modules(grpc REQUIRED IMPORTED_TARGET grpc++ protobuf)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(rocksdb REQUIRED IMPORTED_TARGET rocksdb)
 
 # rocksdb.pc asks for -std=c++17, which would override ours.

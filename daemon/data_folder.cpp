@@ -18,8 +18,8 @@ Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::
   ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database,
                  storage::open_rocks_database(folder));
   storage::SnapshotInstaller installer(*database, network);
-  const auto tls = settings.tls ? std::optional(settings.tls->files) : std::nullopt;
-  ARBITER_TRY(fetch_snapshot(*settings.join, tls, [&](std::string_view part) {
+  const auto tls = settings.tls ? settings.tls->certificates->current() : nullptr;
+  ARBITER_TRY(fetch_snapshot(*settings.join, tls.get(), [&](std::string_view part) {
     return storage::guarded([&] { return installer.add_part(part); });
   }));
   return storage::guarded([&] { return installer.finish(); });

@@ -26,6 +26,8 @@ class FileWatch {
   Change poll(int64_t now_ms);
   /// After reading a settled file: whether it was left alone meanwhile.
   bool is_unchanged() const;
+  /// As of the last `poll`.
+  bool is_settled() const { return reported_ == Change::kSettled; }
 
  private:
   std::filesystem::path path_;

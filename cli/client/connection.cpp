@@ -7,7 +7,7 @@
 #include <grpc/support/log.h>
 
 #include "host/address.h"
-#include "host/tls.h"
+#include "host/channel_credentials.h"
 
 namespace arbiter::cli {
 namespace {
@@ -71,8 +71,7 @@ std::shared_ptr<grpc::Channel> channel_to(const std::string& address,
   // gRPC must not send again what may have been admitted.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetMaxReceiveMessageSize(kMaxReplyBytes);
-  const auto credentials = tls ? grpc::SslCredentials({tls->ca, tls->key, tls->cert})
-                               : grpc::InsecureChannelCredentials();
+  const auto credentials = host::channel_credentials(tls ? &*tls : nullptr);
   return grpc::CreateCustomChannel("dns:///" + address, credentials, arguments);
 }
 

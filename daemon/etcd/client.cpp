@@ -3,6 +3,7 @@
 #include <grpcpp/grpcpp.h>
 
 #include "etcd/kv.grpc.pb.h"
+#include "host/channel_credentials.h"
 
 namespace arbiter::daemon::etcd {
 
@@ -71,9 +72,7 @@ std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& 
   // A shared connection would bring along the backoff of the last one that failed.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetMaxReceiveMessageSize(kMaxResponseBytes);
-  const auto credentials =
-      settings.tls ? grpc::SslCredentials({settings.tls->ca, settings.tls->key, settings.tls->cert})
-                   : grpc::InsecureChannelCredentials();
+  const auto credentials = host::channel_credentials(current_tls(settings.tls).get());
   return std::make_shared<Member>(
       settings, grpc::CreateCustomChannel("dns:///" + address.text(), credentials, arguments));
 }

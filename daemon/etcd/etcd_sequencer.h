@@ -2,20 +2,19 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "daemon/replica/sequencer.h"
+#include "daemon/tls/certificates.h"
 #include "host/address.h"
-#include "host/tls.h"
 
 namespace arbiter::daemon {
 
 struct EtcdSettings {
   std::vector<host::Address> endpoints;  ///< Members of one cluster. At least one.
   std::string prefix = "/arbiterd/";     ///< Of every key. Each network needs its own.
-  std::optional<host::Tls> tls;
+  CertificatesPtr tls;
   std::string user;  ///< Empty when etcd asks for none.
   std::string password;
   bool compact = true;  ///< Compaction drops the history of every key in the cluster.

@@ -3,12 +3,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "daemon/replica/peers.h"
+#include "daemon/tls/certificates.h"
 #include "host/address.h"
-#include "host/tls.h"
 
 namespace grpc {
 class ServerBuilder;
@@ -21,7 +20,7 @@ class PeerNetwork : public Peers {
  public:
   struct Settings {
     std::vector<host::Address> addresses;  ///< To call. Our own may be among them.
-    std::optional<host::Tls> tls;          ///< For those calls.
+    CertificatesPtr tls;                   ///< For those calls.
     ForkId fork_id;
     crypto::SigningKey key;
     /// By address. Without one, whoever answers there can pass our handshake on to a third peer,

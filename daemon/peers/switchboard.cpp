@@ -4,6 +4,7 @@
 #include <set>
 
 #include "daemon/log/log.h"
+#include "host/channel_credentials.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -18,12 +19,6 @@ constexpr Link::Clock::duration kSteadyLink = std::chrono::seconds(2);
 
 constexpr std::string_view kOtherFork = "it is in another network";
 constexpr std::string_view kStopping = "the daemon is stopping";
-
-std::shared_ptr<grpc::ChannelCredentials> credentials_of(const std::optional<host::Tls>& tls) {
-  if (!tls) return grpc::InsecureChannelCredentials();
-  return grpc::SslCredentials(
-      {.pem_root_certs = tls->ca, .pem_private_key = tls->key, .pem_cert_chain = tls->cert});
-}
 
 /// A copy, so that its links can be closed while it is walked.
 template <typename Links, typename Predicate>
@@ -48,8 +43,7 @@ Switchboard::Switchboard(v1::Peering::AsyncService& service, EventLoop& events,
       events_(events),
       mailboxes_(mailboxes),
       settings_(std::move(settings)),
-      reports_(std::move(reports)),
-      credentials_(credentials_of(settings_.tls)) {
+      reports_(std::move(reports)) {
   std::set<std::string> seen;
   for (const host::Address& address : settings_.addresses) {
     if (seen.insert(address.text()).second) dials_.push_back({address});
@@ -100,7 +94,7 @@ void Switchboard::tick() {
     const std::shared_ptr<Link> link = add_link(LinkRole::kCaller);
     dial.link = link.get();
     dial.dialed_at = now;
-    link->dial(dial.address, credentials_, events_);
+    link->dial(dial.address, host::channel_credentials(current_tls(settings_.tls).get()), events_);
   }
   const gpr_timespec delay =
       gpr_time_from_nanos(std::chrono::nanoseconds(kTick).count(), GPR_TIMESPAN);

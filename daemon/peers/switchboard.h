@@ -69,7 +69,6 @@ class Switchboard final : private Link::Owner {
   Mailboxes& mailboxes_;
   const PeerNetwork::Settings settings_;
   const Reports reports_;
-  const std::shared_ptr<grpc::ChannelCredentials> credentials_;
 
   std::vector<crypto::PublicKey> arbiters_;
   std::vector<Dial> dials_;

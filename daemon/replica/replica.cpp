@@ -1,5 +1,6 @@
 #include "daemon/replica/replica.h"
 
+#include "daemon/counters/counters.h"
 #include "engine/ledger/acts.h"
 
 namespace arbiter::daemon {
@@ -139,6 +140,7 @@ Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
     ports_.warn(outdated_->message);
   }
   ARBITER_ASSIGN(storage::Chain::Staged staged, std::move(made));
+  counters().count_round(staged.entries);
   std::optional<Load> load = proposer_.on_round(staged);
   if (!load) return {};
   answers_.place(*load, staged);

@@ -1,5 +1,6 @@
 #include "daemon/rpc/backend.h"
 
+#include "daemon/counters/counters.h"
 #include "daemon/log/log.h"
 #include "daemon/rpc/messages.h"
 #include "host/clock.h"
@@ -42,8 +43,9 @@ void Backend::try_contract(std::function<Result<v1::CheckReply>()> work, int64_t
 }
 
 void Backend::log_if_damage(const Error& failure) {
-  if (failure.code == ErrorCode::kCorrupt || failure.code == ErrorCode::kIo)
-    log_error(failure.message);
+  if (failure.code != ErrorCode::kCorrupt && failure.code != ErrorCode::kIo) return;
+  counters().storage_errors.add();
+  log_error(failure.message);
 }
 
 Status Backend::add_stream(const std::shared_ptr<Stream>& stream) {
@@ -67,6 +69,7 @@ void Backend::begin_stopping() {
 
 grpc::Status to_grpc(const Status& status) {
   if (status) return grpc::Status::OK;
+  counters().count_refusal(status.error());
   std::string message = status.error().message;
   if (message.size() > kMaxStatusBytes) {
     size_t end = kMaxStatusBytes;

@@ -2,6 +2,7 @@
 
 #include <grpc/status.h>
 
+#include "daemon/counters/counters.h"
 #include "engine/codec/json.h"
 #include "engine/contracts/report.h"
 
@@ -78,6 +79,7 @@ void to_message(Answer answer, v1::Decision& message) {
 
 void to_message(AnswerOrFailure result, v1::AdmitResult& message) {
   if (result) return to_message(*std::move(result), *message.mutable_decision());
+  counters().count_refusal(result.error());
   message.mutable_refusal()->set_code(status_code_of(result.error()));
   message.mutable_refusal()->set_message(result.error().message);
   message.mutable_refusal()->set_not_recorded(result.error().is_unrecorded);

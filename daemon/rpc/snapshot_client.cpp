@@ -4,6 +4,7 @@
 
 #include "arbiter/v1/arbiter.grpc.pb.h"
 #include "engine/diagnostics/diagnostic.h"
+#include "host/channel_credentials.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -14,7 +15,7 @@ constexpr int kMaxPartBytes = 64 << 20;
 
 }  // namespace
 
-Status fetch_snapshot(const host::Address& source, const std::optional<host::Tls>& tls,
+Status fetch_snapshot(const host::Address& source, const host::Tls* tls,
                       const std::function<Status(std::string_view)>& take) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
@@ -22,8 +23,7 @@ Status fetch_snapshot(const host::Address& source, const std::optional<host::Tls
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kSnapshotKeepaliveMs);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(kMaxPartBytes);
-  const auto credentials = tls ? grpc::SslCredentials({tls->ca, tls->key, tls->cert})
-                               : grpc::InsecureChannelCredentials();
+  const auto credentials = host::channel_credentials(tls);
   const auto stub = v1::Arbiter::NewStub(
       grpc::CreateCustomChannel("dns:///" + source.text(), credentials, arguments));
 

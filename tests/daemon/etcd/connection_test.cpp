@@ -156,11 +156,13 @@ TEST(EtcdAccess, TlsChecksBothSides) {
                   "--trusted-ca-file=" + folder + "/client.crt", "--client-cert-auth"};
   server.start();
 
-  LogUser user({.endpoints = {server.address}, .tls = {{theirs.cert, ours.cert, ours.key}}});
+  LogUser user(
+      {.endpoints = {server.address},
+       .tls = std::make_shared<Certificates>(host::Tls{theirs.cert, ours.cert, ours.key})});
   user.join();
   EXPECT_EQ(user.write("a").position, 1);
   for (const host::Tls& wrong : {host::Tls{theirs.cert}, {ours.cert, ours.cert, ours.key}}) {
-    LogUser refused({.endpoints = {server.address}, .tls = wrong});
+    LogUser refused({.endpoints = {server.address}, .tls = std::make_shared<Certificates>(wrong)});
     refused->follow({});
     refused.await_state(Kind::kConnecting, server.address.text());
     EXPECT_EQ(refused->next(), std::nullopt);

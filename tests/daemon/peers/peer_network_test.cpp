@@ -153,9 +153,9 @@ std::shared_ptr<grpc::ServerCredentials> serving(const host::Tls& tls,
   return grpc::SslServerCredentials(options);
 }
 
-void expect_no_link(const Node& listener, std::optional<host::Tls> tls) {
+void expect_no_link(const Node& listener, const std::optional<host::Tls>& tls) {
   Node caller(9);
-  caller.start({listener.address}, kFork, std::move(tls));
+  caller.start({listener.address}, kFork, tls);
   EXPECT_TRUE(eventually([&] { return caller.peers->links()[0].detail != "not reached yet"; }));
   EXPECT_FALSE(caller.peers->links()[0].public_key);
 }

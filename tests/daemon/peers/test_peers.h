@@ -62,8 +62,9 @@ class Node {
   }
 
   void start(std::vector<host::Address> addresses = {}, const ForkId& fork_id = kFork,
-             std::optional<host::Tls> tls = {}) {
-    peers->start({std::move(addresses), std::move(tls), fork_id, secret_of(number_)},
+             const std::optional<host::Tls>& tls = {}) {
+    const CertificatesPtr certificates = tls ? std::make_shared<Certificates>(*tls) : nullptr;
+    peers->start({std::move(addresses), certificates, fork_id, secret_of(number_)},
                  [this] { ++wakes; });
   }
 
