@@ -115,6 +115,7 @@ def main() -> int:
         passes("mypy", [sys.executable, "-m", "mypy", *typed]),
         passes("eslint", [*ESLINT, *project_files("*.js")]),
         passes("tsc", ["tsc", "--project", "bench/peers"]),
+        passes("tsc, for the page", ["tsc", "--project", "daemon/page/web"]),
         tidy_all(tidied, arguments.build.resolve()),
     ]
     return 0 if all(results) else 1
