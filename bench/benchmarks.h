@@ -15,6 +15,8 @@ Result<Report> measure_check();
 Result<Report> measure_guard();
 Result<Report> measure_rules();
 Result<Report> measure_memory();
+Result<Report> measure_history();
+Result<Report> measure_keys();
 Result<Report> measure_network();
 Result<Report> measure_lua();
 Result<Report> measure_lua_growth();
@@ -39,6 +41,8 @@ inline constexpr std::array kBenchmarks = {
     Benchmark{"guard", "a guard of four terms, against cel-js and Cedar", measure_guard},
     Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
     Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
+    Benchmark{"history", "a ledger of 10 million entries, against one of a million", measure_history},
+    Benchmark{"keys", "a state of 10 million keys, against one of a million", measure_keys},
     Benchmark{"network", "4, 7 and 16 arbiters on one etcd, against etcd's puts", measure_network},
     Benchmark{"lua", "programs in the fold profile, against stock Lua and LuaJIT", measure_lua},
     Benchmark{"growth", "deeper calls and longer folds, against shallow and short",

@@ -18,7 +18,7 @@ constexpr uint32_t kThinningTurns = 8;
 struct HashedKey {
   /// The hash is seeded in each process, so that callers cannot choose keys that collide.
   explicit HashedKey(std::string_view bytes) : key(bytes) {
-    const uint64_t whole = absl::Hash<std::string_view>()(bytes);
+    const uint64_t whole = absl::HashOf(absl::string_view(bytes.data(), bytes.size()));
     hash = static_cast<uint32_t>(whole >> 32);
     shard = whole % kShardCount;
   }

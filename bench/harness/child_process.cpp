@@ -18,7 +18,7 @@ namespace arbiter::bench {
 namespace {
 
 constexpr std::chrono::seconds kStartTimeout(60);
-constexpr std::chrono::milliseconds kLogPollInterval(10);
+constexpr std::chrono::milliseconds kLogPollInterval(2);
 constexpr size_t kMaxLogBytes = size_t{1} << 20;
 constexpr std::string_view kLoopback = "127.0.0.1:";
 
@@ -91,12 +91,13 @@ Result<std::string> ChildProcess::finish() {
   return output;
 }
 
-Result<int64_t> ChildProcess::resident_bytes() const {
-  int64_t mapped_pages = 0;
-  int64_t resident_pages = 0;
-  std::ifstream(fmt::format("/proc/{}/statm", pid_)) >> mapped_pages >> resident_pages;
-  if (resident_pages == 0) return error(ErrorCode::kUnavailable, "{} has ended", program_);
-  return resident_pages * ::sysconf(_SC_PAGESIZE);
+Result<int64_t> ChildProcess::status_bytes(std::string_view label) const {
+  std::ifstream status(fmt::format("/proc/{}/status", pid_));
+  int64_t kibibytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == label && status >> kibibytes) return kibibytes * 1024;
+  }
+  return error(ErrorCode::kUnavailable, "{} has ended", program_);
 }
 
 }  // namespace arbiter::bench

@@ -29,7 +29,8 @@ class ChildProcess {
   /// Waits until it logs `announcement` and a loopback address, and gives that address.
   Result<std::string> await_address(std::string_view announcement) const;
 
-  Result<int64_t> resident_bytes() const;
+  Result<int64_t> resident_bytes() const { return status_bytes("VmRSS:"); }
+  Result<int64_t> peak_resident_bytes() const { return status_bytes("VmHWM:"); }
 
   /// Waits for it to end, and gives its output. Fails unless its status is 0.
   Result<std::string> finish();
@@ -39,6 +40,7 @@ class ChildProcess {
       : pid_(pid), program_(std::move(program)), log_(std::move(log)) {}
 
   bool has_ended() const;
+  Result<int64_t> status_bytes(std::string_view label) const;
 
   pid_t pid_;
   std::string program_;

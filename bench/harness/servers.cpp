@@ -21,6 +21,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kDataFolder = "data";
+constexpr std::string_view kRulesFile = "rules.kappa";
 
 Result<ScratchFolder> create_server_folder() {
   return ScratchFolder::create_in(programs_folder().parent_path());
@@ -33,6 +34,11 @@ Result<Server> start_server(ScratchFolder& folder, std::vector<std::string> comm
                  ChildProcess::start(std::move(command), folder.path() / "log"));
   ARBITER_ASSIGN(const std::string address, process.await_address(announcement));
   return Server{std::move(folder), std::move(process), address, Connection(address)};
+}
+
+std::vector<std::string> dev_command(const fs::path& folder) {
+  return {programs_folder() / "arbiterd", "--dev", "--rules", folder / kRulesFile, "--data",
+          folder / kDataFolder, "--listen", "127.0.0.1:0"};
 }
 
 /// Peers must know each other's ports before they start. Each is held until its arbiter does.
@@ -81,17 +87,18 @@ fs::path Server::data() const {
 
 Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis) {
   ARBITER_ASSIGN(ScratchFolder folder, create_server_folder());
-  const fs::path rules_file = folder.path() / "rules.kappa";
-  ARBITER_TRY(host::create_file(rules_file, rules, host::Access::kShared));
-  std::vector<std::string> command = {
-      programs_folder() / "arbiterd", "--dev",    "--rules",    rules_file, "--data",
-      folder.path() / kDataFolder,    "--listen", "127.0.0.1:0"};
+  ARBITER_TRY(host::create_file(folder.path() / kRulesFile, rules, host::Access::kShared));
+  std::vector<std::string> command = dev_command(folder.path());
   if (!draft_genesis.empty()) {
     const fs::path draft_file = folder.path() / "draft.json";
     ARBITER_TRY(host::create_file(draft_file, draft_genesis, host::Access::kShared));
     command.insert(command.end(), {"--genesis", draft_file});
   }
   return start_server(folder, std::move(command), "listening on");
+}
+
+Result<Server> restart_arbiterd(ScratchFolder& folder) {
+  return start_server(folder, dev_command(folder.path()), "listening on");
 }
 
 Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,

@@ -29,6 +29,9 @@ struct Server {
 /// and this draft genesis if there is one.
 Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis = {});
 
+/// The same again, on the folder that one has left.
+Result<Server> restart_arbiterd(ScratchFolder& folder);
+
 /// A new network of that many on this etcd, with vouched callers, once all of them follow the log.
 Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiters,
                                           const Server& etcd);

@@ -6,9 +6,7 @@
 #include "bench/harness/interruption.h"
 
 namespace arbiter::bench {
-namespace {
 
-/// By nearest rank.
 double percentile_of(std::vector<double> samples, double percentile) {
   ARBITER_INVARIANT(!samples.empty() && percentile > 0 && percentile <= 100);
   const double rank = std::ceil(percentile * static_cast<double>(samples.size()) / 100);
@@ -16,6 +14,8 @@ double percentile_of(std::vector<double> samples, double percentile) {
   std::nth_element(samples.begin(), chosen, samples.end());
   return *chosen;
 }
+
+namespace {
 
 Measure measure_of(const std::vector<double>& trials) {
   const double median = percentile_of(trials, 50);

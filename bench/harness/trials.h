@@ -10,6 +10,9 @@
 
 namespace arbiter::bench {
 
+/// By nearest rank.
+double percentile_of(std::vector<double> samples, double percentile);
+
 /// One side of a comparison, and the timings of its trials.
 class Trials {
  public:

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int64_t kBudgetTokens = 10'000'000;
 constexpr uint64_t kMaxTokensPerRequest = 4000;
-constexpr size_t kAgentSampleInterval = 97;
+constexpr size_t kAuditedAgents = 103;
 
 int64_t random_tokens(Random& random) {
   return static_cast<int64_t>(1 + random() % kMaxTokensPerRequest);
@@ -79,16 +79,16 @@ Traffic TokenQuota::calls(RequestIds ids) {
   return {method("Admit"), next_message, check_reply};
 }
 
-Traffic TokenQuota::stream(int requests_per_message) {
+Traffic TokenQuota::stream(int requests_per_message, Agents order) {
   return admit_stream(
-      requests_per_message, [this](v1::Request& request) { fill_next(request, RequestIds::kNone); },
+      requests_per_message, [this, order](v1::Request& request) { fill_next(request, RequestIds::kNone, order); },
       [this](const v1::Decision& decision) { return check(decision); });
 }
 
 Traffic TokenQuota::checks() {
   const auto next_message = [this] {
     v1::CheckRequest message;
-    const size_t agent = random_() % kAgentCount;
+    const size_t agent = random_() % spent_by_agent_.size();
     fill(*message.mutable_request(), agent, random_tokens(random_), random_);
     return message.SerializeAsString();
   };
@@ -118,8 +118,8 @@ Result<Traffic> TokenQuota::signed_one_by_one(size_t count, Transport transport)
   return traffic;
 }
 
-size_t TokenQuota::fill_next(v1::Request& request, RequestIds ids) {
-  const size_t agent = random_() % kAgentCount;
+size_t TokenQuota::fill_next(v1::Request& request, RequestIds ids, Agents order) {
+  const size_t agent = (order == Agents::kInTurn ? sent_ : random_()) % spent_by_agent_.size();
   const int64_t tokens = random_tokens(random_);
   fill(request, agent, tokens, random_);
   if (ids == RequestIds::kUnique) request.set_id(random_hex(random_, 32));
@@ -140,7 +140,8 @@ Status TokenQuota::check(const v1::Decision& decision) {
 Status TokenQuota::audit(const Server& arbiterd) const {
   ARBITER_TRY(expect_entries(arbiterd, sent_));
   Random random;
-  for (size_t agent = 0; agent < kAgentCount; agent += kAgentSampleInterval) {
+  const size_t agents = spent_by_agent_.size();
+  for (size_t agent = 0; agent < agents; agent += agents / kAuditedAgents) {
     ARBITER_TRY(audit_agent(arbiterd, agent, spent_by_agent_[agent], keys_, random));
   }
   return verify_receipts(arbiterd, sampled_receipts_);

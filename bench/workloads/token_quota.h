@@ -17,6 +17,7 @@ namespace arbiter::bench {
 class CallerKeys;
 
 enum class RequestIds : uint8_t { kNone, kUnique };
+enum class Agents : uint8_t { kAtRandom, kInTurn };
 enum class Transport : uint8_t { kCalls, kStream };
 
 /// Random agents spend from token budgets, in requests of about 200 bytes. Each must be admitted
@@ -26,14 +27,16 @@ class TokenQuota {
   static std::string rules();
 
   /// A network of signed callers needs `keys`, which must outlive this.
-  explicit TokenQuota(CallerKeys* keys = nullptr) : keys_(keys) {}
+  explicit TokenQuota(CallerKeys* keys = nullptr, size_t agents = kAgentCount) : keys_(keys), spent_by_agent_(agents) {}
 
   Traffic calls(RequestIds ids);
-  Traffic stream(int requests_per_message);
+  Traffic stream(int requests_per_message, Agents order = Agents::kAtRandom);
   /// Dry runs, which spend nothing.
   Traffic checks();
   /// Exactly `count` messages of one request each. All are signed now, before any clock starts.
   Result<Traffic> signed_one_by_one(size_t count, Transport transport);
+
+  uint64_t sent() const { return sent_; }
 
   /// Checks that the ledger and the state hold all that was sent, that a sample of the receipts
   /// verifies offline, and that the budget is enforced. Call it once, after all traffic.
@@ -41,13 +44,13 @@ class TokenQuota {
 
  private:
   /// Gives the agent.
-  size_t fill_next(v1::Request& request, RequestIds ids);
+  size_t fill_next(v1::Request& request, RequestIds ids, Agents order = Agents::kAtRandom);
   Status check(const v1::Decision& decision);
 
   CallerKeys* keys_;
   Random random_;
   uint64_t sent_ = 0;
-  std::vector<int64_t> spent_by_agent_ = std::vector<int64_t>(kAgentCount);
+  std::vector<int64_t> spent_by_agent_;
   std::vector<std::string> sampled_receipts_;
 };
 

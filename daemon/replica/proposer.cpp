@@ -11,7 +11,6 @@ void Proposer::sign(std::span<const consensus::ClockReading> clocks) {
   const uint64_t sequence = ledger::last_sequence(chain_.state(), key_.public_key()) + 1;
   record_ = ledger::sign_batch(key_, chain_.network().network_id, sequence, clocks,
                                load_->extents.size(), load_->items);
-  hash_ = crypto::sha256(record_);
   sent_ms_ = kNever;
 }
 
@@ -21,13 +20,12 @@ void Proposer::send_if_due(Sequencer& log, Now now) {
   log.append(record_);
 }
 
-std::optional<Load> Proposer::on_round(const storage::Chain::Staged& staged) {
-  if (record_.empty() || staged.proposer != key_.public_key()) return std::nullopt;
+std::optional<Load> Proposer::on_round(const crypto::PublicKey& proposer, bool was_ours) {
+  if (record_.empty() || proposer != key_.public_key()) return std::nullopt;
   // Our number is used. If a batch from before a restart took it, ours can never run, and so it is
   // safe to sign its items again.
   record_.clear();
-  return staged.round->header().input.hash == hash_ ? std::exchange(load_, std::nullopt)
-                                                    : std::nullopt;
+  return was_ours ? std::exchange(load_, std::nullopt) : std::nullopt;
 }
 
 void Proposer::give_up() {

@@ -26,8 +26,8 @@ class Proposer {
   bool is_ours(const ledger::LogRecord& record) const {
     return !record_.empty() && record.bytes == record_;
   }
-  /// For each staged round. Gives the load, if the round is of our batch.
-  std::optional<Load> on_round(const storage::Chain::Staged& staged);
+  /// For each staged round. Gives the load, if its record `is_ours`.
+  std::optional<Load> on_round(const crypto::PublicKey& proposer, bool was_ours);
   void give_up();
 
  private:
@@ -35,7 +35,6 @@ class Proposer {
   const crypto::SigningKey& key_;
   std::optional<Load> load_;
   std::string record_;
-  crypto::Hash hash_;
   int64_t sent_ms_ = kNever;
 };
 

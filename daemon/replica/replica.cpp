@@ -1,5 +1,6 @@
 #include "daemon/replica/replica.h"
 
+#include "daemon/counters/counters.h"
 #include "engine/ledger/acts.h"
 
 namespace arbiter::daemon {
@@ -100,8 +101,7 @@ bool Replica::run_rounds() {
 void Replica::run_record(ledger::LogRecord record) {
   const uint64_t position = record.position;
   if (position <= chain_.tip().input.position) return;  // A peer gave it to us first.
-  const Signatures signatures = proposer_.is_ours(record) ? Signatures::kTrust : Signatures::kCheck;
-  const Status staged = stage(std::move(record), signatures);
+  const Status staged = stage(std::move(record), Signatures::kCheck);
   if (staged || outdated_ || staged.error().code == ErrorCode::kConflict) return;
   if (ticked_ms_ - junk_warned_ms_ < kJunkWarningEveryMs) return;
   junk_warned_ms_ = ticked_ms_;
@@ -132,14 +132,16 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
 }
 
 Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
-  Result<storage::Chain::Staged> made = chain_.stage(std::move(record), signatures);
+  const bool is_ours = proposer_.is_ours(record);
+  Result<storage::Chain::Staged> made = chain_.stage(std::move(record), is_ours ? Signatures::kTrust : signatures);
   if (!made && made.error().code == ErrorCode::kUnavailable) {
     outdated_ = made.error().at(
         fmt::format("this arbiter has stopped before round {}", chain_.tip().round_id + 1));
     ports_.warn(outdated_->message);
   }
   ARBITER_ASSIGN(storage::Chain::Staged staged, std::move(made));
-  std::optional<Load> load = proposer_.on_round(staged);
+  counters().count_round(staged.entries);
+  std::optional<Load> load = proposer_.on_round(staged.proposer, is_ours);
   if (!load) return {};
   answers_.place(*load, staged);
   if (staged.placements.size() == load->requests) return {};

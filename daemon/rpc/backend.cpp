@@ -1,5 +1,6 @@
 #include "daemon/rpc/backend.h"
 
+#include "daemon/counters/counters.h"
 #include "daemon/log/log.h"
 #include "daemon/rpc/messages.h"
 #include "host/clock.h"
@@ -54,8 +55,9 @@ void Backend::open_envelope(const v1::Envelope& envelope, Reply<Submission::Item
 }
 
 void Backend::log_if_damage(const Error& failure) {
-  if (failure.code == ErrorCode::kCorrupt || failure.code == ErrorCode::kIo)
-    log_error(failure.message);
+  if (failure.code != ErrorCode::kCorrupt && failure.code != ErrorCode::kIo) return;
+  counters().storage_errors.add();
+  log_error(failure.message);
 }
 
 Status Backend::add_stream(const std::shared_ptr<Stream>& stream) {
@@ -79,6 +81,7 @@ void Backend::begin_stopping() {
 
 grpc::Status to_grpc(const Status& status) {
   if (status) return grpc::Status::OK;
+  counters().count_refusal(status.error());
   std::string message = status.error().message;
   if (message.size() > kMaxStatusBytes) {
     size_t end = kMaxStatusBytes;

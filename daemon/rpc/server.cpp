@@ -5,12 +5,13 @@
 
 #include <absl/synchronization/mutex.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
 #include "daemon/rpc/backend.h"
+#include "daemon/rpc/health.h"
 #include "daemon/rpc/port.h"
+#include "daemon/rpc/server_credentials.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -22,20 +23,17 @@ constexpr auto kStopGrace = std::chrono::seconds(3);
 
 std::shared_ptr<grpc::ServerCredentials> credentials_for(const std::optional<ServerTls>& tls) {
   if (!tls) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options(
-      tls->requires_client_certificates ? GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY
-                                        : GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE);
-  options.pem_root_certs = tls->files.ca;
-  options.pem_key_cert_pairs.push_back({tls->files.key, tls->files.cert});
-  return grpc::SslServerCredentials(options);
+  return server_credentials(tls->certificates, tls->requires_client_certificates);
 }
 
 }  // namespace
 
 struct Server::Parts {
   host::Address address;
+  std::shared_ptr<grpc::ServerCredentials> credentials;
   v1::Arbiter::AsyncService service;
   std::optional<EventLoop> events;
+  std::optional<Health> health;
   std::unique_ptr<grpc::Server> server;
   std::unique_ptr<PeerNetwork> peers;  ///< Destroyed before the server, as it must be.
   std::optional<Backend> backend;
@@ -54,12 +52,12 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   grpc::ServerBuilder builder;
   int port = 0;
-  builder.AddListeningPort(parts->address.text(), credentials_for(tls), &port);
+  parts->credentials = credentials_for(tls);
+  builder.AddListeningPort(parts->address.text(), parts->credentials, &port);
   // By default a second server would share the port, and get half of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -69,14 +67,13 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
   builder.RegisterService(&parts->service);
   parts->events.emplace(builder.AddCompletionQueue());
+  builder.RegisterService(parts->health.emplace(*parts->events, v1::Arbiter::service_full_name()).service());
   parts->peers = PeerNetwork::add_to(builder);
   parts->server = builder.BuildAndStart();
   if (!parts->server) return error(ErrorCode::kIo, "cannot listen on {}", address.text());
 
   parts->address.port = static_cast<uint16_t>(port);
-  grpc::HealthCheckServiceInterface& health = *parts->server->GetHealthCheckService();
-  health.SetServingStatus(v1::Arbiter::service_full_name(), false);
-  health.SetServingStatus(false);
+  parts->health->serve();
   parts->thread = std::thread([&events = *parts->events] { events.run(); });
   return std::unique_ptr<Server>(new Server(std::move(parts)));
 }
@@ -103,7 +100,10 @@ void Server::serve(const Served& served) {
     serving.set_value();
   });
   serving.get_future().wait();
-  parts_->server->GetHealthCheckService()->SetServingStatus(true);
+}
+
+void Server::set_ready(bool is_ready) {
+  parts_->events->post([&health = *parts_->health, is_ready] { health.set_serving(is_ready); });
 }
 
 void Server::announce_round() {
@@ -112,8 +112,12 @@ void Server::announce_round() {
   });
 }
 
+void Server::with_backend(std::function<void(Backend&)> task) {
+  parts_->events->post([&backend = *parts_->backend, task = std::move(task)] { task(backend); });
+}
+
 void Server::begin_stopping() {
-  parts_->server->GetHealthCheckService()->Shutdown();
+  parts_->events->post([&health = *parts_->health] { health.shut_down(); });
   parts_->events->post([&backend = *parts_->backend] { backend.begin_stopping(); });
 }
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include <utf8proc.h>
 
+#include "engine/codec/short_bytes.h"
 #include "engine/codec/text_decoder.h"
 
 namespace arbiter::codec {
@@ -19,12 +19,11 @@ bool is_ascii(char byte) {
 
 /// Reads a word at a time, as nearly all text is.
 bool is_all_ascii(std::string_view text) {
-  uint64_t seen = 0;
-  for (uint64_t word = 0; text.size() >= sizeof(word); text.remove_prefix(sizeof(word))) {
-    std::memcpy(&word, text.data(), sizeof(word));
-    seen |= word;
-  }
-  for (const char byte : text) seen |= static_cast<uint8_t>(byte);
+  const size_t size = text.size();
+  if (size < sizeof(uint32_t)) return std::all_of(text.begin(), text.end(), is_ascii);
+  uint64_t seen = load_word<uint32_t>(text.data()) | load_word<uint32_t>(&text[size - 4]);
+  if (size >= sizeof(uint64_t)) seen |= load_word<uint64_t>(&text[size - 8]);
+  for (size_t at = 0; at + 8 < size; at += 8) seen |= load_word<uint64_t>(&text[at]);
   return (seen & 0x8080808080808080) == 0;
 }
 

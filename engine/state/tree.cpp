@@ -23,6 +23,7 @@ struct Update {
 /// The cache is trimmed by the subtrees at this depth, which take turns.
 constexpr unsigned kSliceDepth = 8;
 constexpr size_t kSlices = size_t{1} << kSliceDepth;
+constexpr size_t kPrefetchedPaths = 48;
 
 bool lies_before(const Hash& a, const Hash& b) {
   return lead_of(a) != lead_of(b) ? lead_of(a) < lead_of(b) : a < b;
@@ -65,6 +66,21 @@ void prefetch_below(const Node& node) {
   }
   for (size_t at = 0; at < node.packed_bytes; at += kCacheLine)
     __builtin_prefetch(&node.packed[at]);
+}
+
+/// Walks down for all updates in step, so that their waits for memory overlap.
+void prefetch_paths(const Node& top, unsigned depth, std::span<const Update> updates) {
+  std::array<const Node*, kPrefetchedPaths> nodes;
+  nodes.fill(&top);
+  for (bool has_more = true; std::exchange(has_more, false); ++depth) {
+    for (size_t i = 0; i < updates.size(); ++i) {
+      if (nodes[i] == nullptr) continue;
+      const Node& node = *nodes[i];
+      prefetch_below(node);
+      nodes[i] = node.children ? &node.child(goes_right(updates[i].path, depth)) : nullptr;
+      has_more = has_more || nodes[i] != nullptr;
+    }
+  }
 }
 
 /// By depth, in which each is in the order of ids.
@@ -265,10 +281,13 @@ class Tree::Pages {
   bool update_branch(Node& node, const Place& place, std::span<const Update> updates) {
     const auto goes_left = [&](const Update& one) { return !goes_right(one.path, place.depth); };
     const auto middle = std::partition_point(updates.begin(), updates.end(), goes_left);
-    if (middle != updates.begin()) prefetch_below(node.child(false));
-    if (middle != updates.end()) prefetch_below(node.child(true));
-    const bool left = update(node.child(false), place.child(false), {updates.begin(), middle});
-    const bool right = update(node.child(true), place.child(true), {middle, updates.end()});
+    const auto update_child = [&](bool side, std::span<const Update> its) {
+      if (updates.size() > kPrefetchedPaths && its.size() <= kPrefetchedPaths)
+        prefetch_paths(node.child(side), place.depth + 1, its);
+      return !its.empty() && update(node.child(side), place.child(side), its);
+    };
+    const bool left = update_child(false, {updates.begin(), middle});
+    const bool right = update_child(true, {middle, updates.end()});
     if (!left && !right) return false;
     node.count = node.child(false).count + node.child(true).count;
     if (node.is_bucket()) {

@@ -231,6 +231,18 @@ def test_health_and_reflection(api, client):
     serving, list_services = b"\x08\x01", b"\x3a\x00"
     for service in b"", b"\x0a\x12arbiter.v1.Arbiter":
         assert channel.unary_unary("/grpc.health.v1.Health/Check")(service) == serving
+    with pytest.raises(grpc.RpcError) as unknown:
+        channel.unary_unary("/grpc.health.v1.Health/Check")(b"\x0a\x01x")
+    assert unknown.value.code() == grpc.StatusCode.NOT_FOUND
     reflect = channel.stream_stream(
         "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
     assert b"arbiter.v1.Arbiter" in next(reflect(iter([list_services])))
+
+
+def test_a_watcher_of_health_hears_of_the_stop(api, client):
+    watch = api.channel(client.daemon).unary_stream("/grpc.health.v1.Health/Watch")
+    serving, not_serving, unknown = b"\x08\x01", b"\x08\x02", b"\x08\x03"
+    ours, other = watch(b""), watch(b"\x0a\x01x")
+    assert (next(ours), next(other)) == (serving, unknown)
+    client.daemon.stop()
+    assert (list(ours), list(other)) == ([not_serving], [])

@@ -22,6 +22,17 @@ TEST(Text, FilesReadTheSameHoweverTheyWereSaved) {
   }
 }
 
+TEST(Text, AStrayByteIsFoundWhereverItLies) {
+  for (size_t size = 1; size < 40; ++size) {
+    for (size_t at = 0; at < size; ++at) {
+      std::string text(size, 'a');
+      ASSERT_EQ(find_invalid_utf8(text), std::nullopt);
+      text[at] = '\x80';
+      ASSERT_EQ(find_invalid_utf8(text), at) << size;
+    }
+  }
+}
+
 TEST(Text, ALegacyCodePageIsRefusedWithItsPlace) {
   const auto text = decode_text_file("one\ncaf\xe9\n");
   ASSERT_FALSE(text);
