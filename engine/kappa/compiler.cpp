@@ -33,6 +33,8 @@ class Compiler {
       last().opcode = Opcode::kCompareTerm;
     } else if (last().op == Operator::kEqual && code_.constants.back().type == Type::kText) {
       last().opcode = Opcode::kIsTextTerm;
+      if (expr.operands[0].kind == Kind::kField)
+        code_.instructions.end()[-2].opcode = Opcode::kFieldIsTextTerm;
     } else {
       last().opcode = Opcode::kCompareConstantTerm;
     }

@@ -48,8 +48,9 @@ enum class Opcode : uint8_t {
   kTerm,              ///< Ends the run when the term is false.
   kCompareTerm,       ///< kCompare, then kTerm.
   kCompareConstantTerm,
-  kIsTextTerm,  ///< The same, for `==` and a text.
-  kOverBudget,  ///< A call that is too deep or too wide; `argument` is the Reason.
+  kIsTextTerm,       ///< The same, for `==` and a text.
+  kFieldIsTextTerm,  ///< kField, and with no dispatch the kIsTextTerm that follows.
+  kOverBudget,       ///< A call that is too deep or too wide; `argument` is the Reason.
   kEnd,
 };
 

@@ -141,6 +141,10 @@ Machine::Stop Machine::run(const Program& program) {
       case Opcode::kField:
         if (!load_field(*next, *++top)) return Stop::kFault;
         break;
+      case Opcode::kFieldIsTextTerm:
+        if (!load_field(*next, *++top)) return Stop::kFault;
+        at_ = ++next;
+        [[fallthrough]];
       case Opcode::kIsTextTerm:
         if (top->type == Type::kText) {
           if (!charge(1)) return Stop::kFault;

@@ -34,6 +34,11 @@ RuleVersion version_of(const Module& module, int engine_version) {
   return {crypto::sha256(bytes).bytes};
 }
 
+/// Flattened, as the string's calls would cost more than its bytes.
+[[gnu::flatten]] void name_rule(std::string_view name, Decision& decision) {
+  decision.rule.append(name);
+}
+
 /// One request, put to rules in turn until one of them decides.
 class Trial {
  public:
@@ -63,7 +68,7 @@ class Trial {
   Decision finish(int engine_version) {
     Decision decision;  // With braces, GCC would first clear it with a slow `rep stos`.
     decision.reason = Reason::kNoRuleMatched;
-    if (decider_ != nullptr) decision.rule = std::string(decider_->name);
+    if (decider_ != nullptr) name_rule(decider_->name, decision);
     if (is_exit_) {
       leave(decision);
     } else if (decider_ == nullptr) {

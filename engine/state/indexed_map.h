@@ -15,7 +15,9 @@
 namespace arbiter::state {
 
 struct KeyHash {
-  uint64_t operator()(std::string_view key) const { return codec::hash_bytes(key); }
+  [[gnu::always_inline]] uint64_t operator()(std::string_view key) const {
+    return codec::hash_bytes(key);
+  }
 };
 
 /// An ordered map, with a hash table that leads to its entries. Only the map is ever iterated. A
@@ -95,7 +97,9 @@ class IndexedMap {
     Entry* entry = nullptr;
   };
 
-  static uint64_t hash_of(std::string_view key) { return Hash()(key) | uint64_t{1} << 63; }
+  [[gnu::always_inline]] static uint64_t hash_of(std::string_view key) {
+    return Hash()(key) | uint64_t{1} << 63;
+  }
   size_t place(uint64_t hash) const { return hash & (slots_.size() - 1); }
 
   void swap(IndexedMap& other) noexcept {
