@@ -6,7 +6,7 @@ namespace {
 
 constexpr size_t kSmallLedger = 1'000'000;
 constexpr size_t kLargeLedger = 10'000'000;
-constexpr int kGrowthTrials = 3;
+constexpr int kLedgerTrials = 3;
 constexpr int kRestartTrials = 7;
 constexpr int kRequestsPerFill = 250;
 constexpr size_t kFillsInFlight = 16;
@@ -81,14 +81,13 @@ class GrownLedger {
 };
 
 Result<std::vector<Figure>> compare_rates(GrownLedger& large, GrownLedger& small) {
-  ARBITER_TRY(Trials::interleave({&large.calls, &small.calls}, kGrowthTrials));
-  ARBITER_TRY(Trials::interleave({&large.streamed, &small.streamed}, kGrowthTrials));
-  return std::vector<Figure>{
-      {fmt::format("{} in flight", kGrowthCalls.in_flight), "/s",
-       large.calls.per_second(kGrowthCalls.messages), small.calls.per_second(kGrowthCalls.messages),
-       kKeptRateTarget},
-      {"streamed", "/s", large.streamed.per_second(kGrowthStreamed),
-       small.streamed.per_second(kGrowthStreamed), kKeptRateTarget}};
+  ARBITER_TRY(Trials::interleave({&large.calls, &small.calls}, kLedgerTrials));
+  ARBITER_TRY(Trials::interleave({&large.streamed, &small.streamed}, kLedgerTrials));
+  return std::vector<Figure>{{fmt::format("{} in flight", kGrowthCalls.in_flight), "/s",
+                              large.calls.per_second(kGrowthCalls.messages),
+                              small.calls.per_second(kGrowthCalls.messages), kKeptRateTarget},
+                             {"streamed", "/s", large.streamed.per_second(kGrowthStreamed),
+                              small.streamed.per_second(kGrowthStreamed), kKeptRateTarget}};
 }
 
 Status compare_upkeep(GrownLedger& large, GrownLedger& small, std::vector<Figure>& figures) {
@@ -96,11 +95,11 @@ Status compare_upkeep(GrownLedger& large, GrownLedger& small, std::vector<Figure
   ARBITER_ASSIGN(peak.value, large.peak_mb());
   ARBITER_ASSIGN(peak.peer, small.peak_mb());
   ARBITER_TRY(Trials::interleave({&large.restarts, &small.restarts}, kRestartTrials));
-  figures.insert(figures.end(),
-                 {peak,
-                  {"restart after a kill", "ms", large.restarts.seconds() * 1000,
-                   small.restarts.seconds() * 1000, kRestartTarget},
-                  {"on disk, for each entry", "B", large.bytes_per_entry(), small.bytes_per_entry()}});
+  figures.insert(figures.end(), {peak,
+                                 {"restart after a kill", "ms", large.restarts.seconds() * 1000,
+                                  small.restarts.seconds() * 1000, kRestartTarget},
+                                 {"on disk, for each entry", "B", large.bytes_per_entry(),
+                                  small.bytes_per_entry()}});
   ARBITER_TRY(large.audit());
   return small.audit();
 }

@@ -15,8 +15,6 @@ constexpr uint64_t kNull = 22;
 constexpr char kNullByte = '\xF6';
 constexpr uint64_t kLinkTag = 42;
 
-// An argument of 24 or more follows the first byte, which says 24 + log2(its bytes).
-constexpr unsigned kFirstSized = 24;
 constexpr std::array<uint64_t, 4> kSmallestOfSize = {kFirstSized, 1U << 8, 1U << 16, 1ULL << 32};
 
 constexpr std::array<std::string_view, 8> kTypeNames = {"an unsigned integer",
@@ -33,19 +31,17 @@ constexpr size_t kMaxReserved = 64;
 
 }  // namespace
 
-CborWriter& CborWriter::head(CborType type, uint64_t argument) {
-  const unsigned major = static_cast<unsigned>(type) << 5;
-  if (argument < kFirstSized) {
-    out_ += static_cast<char>(major | argument);
-    return *this;
-  }
-  unsigned size_log = 3;
-  while (argument < kSmallestOfSize[size_log]) --size_log;
-  out_ += static_cast<char>(major | (kFirstSized + size_log));
-  for (int shift = (8 << size_log) - 8; shift >= 0; shift -= 8) {
-    out_ += static_cast<char>(argument >> shift);
-  }
-  return *this;
+CborWriter& CborWriter::sized_head(CborType type, uint64_t argument) {
+  unsigned size_log = 0;
+  for (size_t larger = 1; larger < kSmallestOfSize.size(); ++larger)
+    size_log += argument >= kSmallestOfSize[larger] ? 1 : 0;
+  const size_t size = size_t{1} << size_log;
+  const uint64_t at_top = argument << (64 - 8 * size);
+  std::array<char, 9> bytes{
+      static_cast<char>(static_cast<unsigned>(type) << 5 | (kFirstSized + size_log))};
+#pragma GCC unroll 8
+  for (size_t i = 1; i < bytes.size(); ++i) bytes[i] = static_cast<char>(at_top >> (64 - 8 * i));
+  return encoded({bytes.data(), 1 + size});
 }
 
 CborWriter& CborWriter::integer(int64_t number) {

@@ -13,13 +13,20 @@ namespace arbiter::codec {
 
 enum class CborType : uint8_t { kUnsigned, kNegative, kBytes, kText, kArray, kMap, kTag, kSimple };
 
+/// An argument from this on follows the first byte, which says 24 + log2(its bytes).
+inline constexpr unsigned kFirstSized = 24;
+
 /// Appends items to a buffer. An array's items follow its head.
 class CborWriter {
  public:
   /// `out` must outlive the writer.
   explicit CborWriter(std::string& out) : out_(out) {}
 
-  CborWriter& head(CborType type, uint64_t argument);
+  CborWriter& head(CborType type, uint64_t argument) {
+    if (argument >= kFirstSized) return sized_head(type, argument);
+    out_ += static_cast<char>(static_cast<unsigned>(type) << 5 | argument);
+    return *this;
+  }
   CborWriter& array(size_t size) { return head(CborType::kArray, size); }
   CborWriter& unsigned_integer(uint64_t number) { return head(CborType::kUnsigned, number); }
   CborWriter& integer(int64_t number);
@@ -33,6 +40,8 @@ class CborWriter {
   CborWriter& value(const Value& content);
 
  private:
+  CborWriter& sized_head(CborType type, uint64_t argument);
+
   std::string& out_;
 };
 
