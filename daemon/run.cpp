@@ -116,7 +116,7 @@ Status run(const Settings& settings) {
     for (const host::Address& one : addresses)
       ARBITER_TRY(check_callers_are_known(settings, one, identity->network.genesis));
   }
-  ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address, settings.tls));
+  ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address, settings.tls, !settings.peers.empty()));
   ARBITER_ASSIGN(const std::unique_ptr<HttpServer> http, open_http(settings, address));
   if (http) http->add(liveness_route());
 
@@ -133,7 +133,7 @@ Status run(const Settings& settings) {
   const bool has_company = settings.etcd || !settings.peers.empty();
   const auto chain = storage::Chain::open(*database, identity->network,
                                           {.keep_changes = has_company,
-                                           .saves_aside = true,
+                                           .uses_threads = true,
                                            .checkpoint_change_bytes = settings.memory.unsaved(),
                                            .state_cache_bytes = settings.memory.state_cache(),
                                            .tree_cache_bytes = settings.memory.tree_cache()});

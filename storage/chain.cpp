@@ -19,6 +19,12 @@ Status check_network(const ledger::Header& saved, const ledger::Network& network
   return {};
 }
 
+void run_on_two_threads(const std::function<void()>& first, const std::function<void()>& second) {
+  std::future<void> other = std::async(std::launch::async, second);
+  first();
+  other.get();
+}
+
 }  // namespace
 
 Chain::Chain(Database& database, const ledger::Network& network, const ChainOptions& options)
@@ -149,7 +155,7 @@ Result<Chain::Staged> Chain::stage(ledger::LogRecord record, ledger::Signatures 
 }
 
 RoundPtr Chain::advance(ledger::Execution& execution) {
-  tree_.apply(execution.diff);
+  tree_.apply(execution.diff, options_.uses_threads ? run_on_two_threads : state::RunBoth());
   state_.apply(std::move(execution.diff));
   staged_.head = std::make_shared<ledger::Round>(
       ledger::Round::seal(network(), staged_.head->head(), execution, tree_.root()));
@@ -200,7 +206,7 @@ void Chain::checkpoint_if_due() {
   if (saving_.valid()) return;
   tree_.trim(options_.tree_cache_bytes);
   if (!is_due) return;
-  options_.saves_aside ? begin_checkpoint(std::launch::async) : checkpoint();
+  options_.uses_threads ? begin_checkpoint(std::launch::async) : checkpoint();
 }
 
 void Chain::checkpoint() {

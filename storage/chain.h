@@ -13,8 +13,8 @@ namespace arbiter::storage {
 struct ChainOptions {
   /// Keeps what recent rounds changed, with which a divergence is explained.
   bool keep_changes = false;
-  /// Whether a checkpoint that falls due is written by another thread, while rounds go on.
-  bool saves_aside = false;
+  /// Other threads then write the checkpoints that fall due, and hash half of a large round's tree.
+  bool uses_threads = false;
   // Passing any of these makes a checkpoint. They bound memory, and the replay after a crash.
   size_t checkpoint_change_bytes = MemoryBudget().unsaved();
   size_t checkpoint_entry_bytes = size_t{32} << 20;

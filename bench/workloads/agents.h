@@ -21,9 +21,12 @@ using Random = std::mt19937_64;
 
 /// Fills a payload with text that does not compress away.
 inline std::string random_hex(Random& random, size_t length) {
-  std::string text;
-  while (text.size() < length) text += fmt::format("{:016x}", random());
-  text.resize(length);
+  std::string text(length, '0');
+  uint64_t bits = 0;
+  for (size_t i = 0; i < length; ++i, bits <<= 4) {
+    if (i % 16 == 0) bits = random();
+    text[i] = "0123456789abcdef"[bits >> 60];
+  }
   return text;
 }
 

@@ -13,12 +13,14 @@ namespace {
 /// Carries each call over to the thread on which the links live.
 class GrpcPeerNetwork final : public PeerNetwork {
  public:
-  explicit GrpcPeerNetwork(grpc::ServerBuilder& builder) : events_(builder.AddCompletionQueue()) {
+  GrpcPeerNetwork(grpc::ServerBuilder& builder, EventLoop* shared)
+      : events_(shared != nullptr ? *shared : own_events_.emplace(builder.AddCompletionQueue())) {
     builder.RegisterService(&service_);
-    thread_ = std::thread([this] { events_.run(); });
+    if (own_events_) thread_ = std::thread([this] { events_.run(); });
   }
 
   ~GrpcPeerNetwork() override {
+    if (!own_events_) return;
     stop();
     events_.quit();
     thread_.join();
@@ -72,14 +74,15 @@ class GrpcPeerNetwork final : public PeerNetwork {
   }
 
   v1::Peering::AsyncService service_;
-  EventLoop events_;
+  std::optional<EventLoop> own_events_;
+  EventLoop& events_;
   Mailboxes mailboxes_{[this](const crypto::PublicKey& peer) {
     events_.post([this, peer] { switchboard_->attend(peer); });
   }};
   mutable std::mutex links_mutex_;
   std::vector<PeerLink> links_;
 
-  // Only `thread_` touches these.
+  // Only the event loop's thread touches these.
   std::optional<Switchboard> switchboard_;
   std::vector<crypto::PublicKey> early_arbiters_;  ///< Set before `start`.
   bool stopped_ = false;
@@ -89,8 +92,8 @@ class GrpcPeerNetwork final : public PeerNetwork {
 
 }  // namespace
 
-std::unique_ptr<PeerNetwork> PeerNetwork::add_to(grpc::ServerBuilder& builder) {
-  return std::make_unique<GrpcPeerNetwork>(builder);
+std::unique_ptr<PeerNetwork> PeerNetwork::add_to(grpc::ServerBuilder& builder, EventLoop* shared) {
+  return std::make_unique<GrpcPeerNetwork>(builder, shared);
 }
 
 }  // namespace arbiter::daemon

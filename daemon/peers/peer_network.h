@@ -15,6 +15,8 @@ class ServerBuilder;
 
 namespace arbiter::daemon {
 
+class EventLoop;
+
 /// Links to peers over gRPC streams, on the daemon's own port. Each end proves its key.
 class PeerNetwork : public Peers {
  public:
@@ -30,7 +32,9 @@ class PeerNetwork : public Peers {
 
   /// Adds the peer service, whose calls wait until `start`. Destroy the result after the
   /// server's `Shutdown` but before the server itself, which gRPC uses while our queue drains.
-  static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder);
+  /// The links live on a loop of their own, or on `shared`, which must run until `stop` has
+  /// returned, and must have ended before they are destroyed.
+  static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder, EventLoop* shared = nullptr);
 
   /// Once the server runs. `wake` is called from another thread when `next` has something new.
   virtual void start(Settings settings, std::function<void()> wake) = 0;

@@ -1,6 +1,7 @@
 #include "daemon/rounds/round_loop.h"
 
 #include <future>
+#include <thread>
 
 #include "daemon/rounds/timed_reply.h"
 #include "host/clock.h"
@@ -11,6 +12,13 @@ namespace {
 /// With no quorum, what was taken could wait for ever.
 constexpr int64_t kDrainMs = 5000;
 
+// A round's signatures and syncs take as much of a processor as ten calls do. So when a crowd has
+// come during one round, the next waits a little for as long as more keep coming.
+constexpr size_t kCrowd = 12;
+constexpr size_t kEnoughCalls = 96;
+constexpr std::chrono::microseconds kPause(700);
+constexpr int kMaxPauses = 4;
+
 }  // namespace
 
 Now current_time() {
@@ -20,9 +28,20 @@ Now current_time() {
 void RoundLoop::wake() {
   if (woken_.exchange(true)) return;
   thread_.post([this] {
+    gather_calls();
     woken_ = false;
     step();
   });
+}
+
+void RoundLoop::gather_calls() {
+  size_t calls = new_calls_;
+  for (int pauses = 0; pauses < kMaxPauses && calls >= kCrowd && calls < kEnoughCalls; ++pauses) {
+    std::this_thread::sleep_for(kPause);
+    if (new_calls_ == calls) break;
+    calls = new_calls_;
+  }
+  new_calls_ = 0;
 }
 
 void RoundLoop::start(Replica& replica, storage::Chain& chain, Hooks hooks) {
@@ -43,6 +62,7 @@ Status RoundLoop::submit(Submission& submission) {
   // Here, and not by the round thread, which may itself be waiting for room.
   if (const Status room = hooks_.check_room(); !room)
     return room.error().at("the request is not recorded");
+  if (submission.items.size() == 1 && submission.items.front().requests == 1) ++new_calls_;
   submission.reply = TimedReply{std::move(submission.reply)};
   if (Status pushed = replica_->queue().push(submission); !pushed) {
     submission.reply = std::exchange(submission.reply.target<TimedReply>()->reply, nullptr);

@@ -41,6 +41,7 @@ class RoundLoop {
   void stop();
 
  private:
+  void gather_calls();
   void step();
   void tick();
 
@@ -48,6 +49,7 @@ class RoundLoop {
   storage::Chain* chain_ = nullptr;
   Hooks hooks_;
   std::atomic<bool> woken_ = false;
+  std::atomic<size_t> new_calls_ = 0;  ///< Submissions of one request, since the last step.
   mutable std::mutex status_mutex_;
   std::shared_ptr<const ReplicaStatus> status_;
 

@@ -47,7 +47,7 @@ Server::~Server() {
 }
 
 Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
-                                               const std::optional<ServerTls>& tls) {
+                                               const std::optional<ServerTls>& tls, bool has_peers) {
   auto parts = std::make_unique<Parts>();
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
@@ -68,7 +68,8 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   builder.RegisterService(&parts->service);
   parts->events.emplace(builder.AddCompletionQueue());
   builder.RegisterService(parts->health.emplace(*parts->events, v1::Arbiter::service_full_name()).service());
-  parts->peers = PeerNetwork::add_to(builder);
+  // Votes should not wait behind calls. But a second loop competes for the calls' sockets.
+  parts->peers = PeerNetwork::add_to(builder, has_peers ? nullptr : &*parts->events);
   parts->server = builder.BuildAndStart();
   if (!parts->server) return error(ErrorCode::kIo, "cannot listen on {}", address.text());
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "engine/state/indexed_map.h"
 #include "engine/state/view.h"
 
 namespace arbiter::state {
@@ -16,22 +15,27 @@ class Layer final : public View {
   Layer(const Layer&) = delete;
 
   std::optional<std::string> get(std::string_view key) const override {
-    const auto* found = changes_.find(key);
-    return found != nullptr ? found->second : base_.get(key);
+    const auto found = changes_.find(key);
+    return found != changes_.end() ? found->second : base_.get(key);
   }
 
   std::vector<Item> scan(std::string_view from, std::string_view to, size_t limit) const override {
-    return scan_through(changes(), base_, from, to, limit);
+    return scan_through(changes_, base_, from, to, limit);
   }
 
-  void apply(Diff diff) { changes_.merge(std::move(diff)); }
+  void apply(Diff diff) {
+    if (changes_.empty()) return changes_.swap(diff);
+    // What stays behind in `diff` are the keys that had changed before.
+    changes_.merge(diff);
+    for (auto& [key, value] : diff) changes_.find(key)->second = std::move(value);
+  }
 
-  const Diff& changes() const { return changes_.ordered(); }
-  Diff take_changes() { return changes_.take(); }
+  const Diff& changes() const { return changes_; }
+  Diff take_changes() { return std::exchange(changes_, {}); }
 
  private:
   const View& base_;
-  IndexedMap<std::optional<std::string>> changes_;
+  Diff changes_;
 };
 
 }  // namespace arbiter::state

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -25,6 +26,9 @@ class CorruptTree : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Runs two tasks, side by side if it can. It returns or throws only once both have ended.
+using RunBoth = std::function<void(const std::function<void()>&, const std::function<void()>&)>;
+
 /// The sparse Merkle tree over the state, hashed as ICS-23's SmtSpec says. It is kept in pages of
 /// several levels, which are loaded on demand and cached. Each is checked against the hash above
 /// it, and a bad one throws CorruptTree. Not thread-safe.
@@ -35,8 +39,9 @@ class Tree {
   ~Tree();
 
   /// Hashes each changed node once, however many of the keys lie below it. If it throws, the
-  /// tree is half changed and every later use throws too: make a new one.
-  void apply(const Diff& diff);
+  /// tree is half changed and every later use throws too: make a new one. With `run_both`, two
+  /// threads may load pages at once.
+  void apply(const Diff& diff, const RunBoth& run_both = {});
   crypto::Hash root() const;
 
   /// An encoded ICS-23 CommitmentProof of the key's presence or absence. `values` must hold the

@@ -73,6 +73,16 @@ struct Node {
   /// The memory that this node and all loaded below it point to.
   size_t held_bytes() const;
 
+  void prefetch_below() const {
+    constexpr size_t kCacheLine = 64;
+    if (children) {
+      for (const Node& below : *children) __builtin_prefetch(&below.count);
+    }
+    for (size_t at = 0; at < packed_bytes; at += kCacheLine) __builtin_prefetch(&packed[at]);
+    // GCC takes a function that only prefetches for one with no effect, and drops its calls.
+    asm volatile("");
+  }
+
   /// Sets `count` and copies the leaves, which are in path order.
   void pack(std::span<const Leaf> leaves);
   /// Appends them. Their keys point into the node.

@@ -81,6 +81,34 @@ TEST(Tree, TellsApartKeysWhosePathsShareTheirLeads) {
   follow_the_definition(keys);
 }
 
+TEST(Tree, IsTheSameWhenChangedByHalves) {
+  std::mt19937 random(5);
+  MemoryPages source;
+  Tree whole(source);
+  Tree halved(source);
+  int halvings = 0;
+  const RunBoth backwards = [&](const auto& first, const auto& second) {
+    ++halvings;
+    second();
+    first();
+  };
+  for (const unsigned erased_percent : {0, 10, 50, 90, 100, 0, 0}) {
+    Diff diff;
+    for (int key = 0; key < 2000; ++key) {
+      if (erased_percent < 100 && random() % 2 == 0) continue;
+      diff[std::to_string(key)] = random() % 100 < erased_percent ? std::nullopt : std::optional(std::to_string(random()));
+    }
+    whole.apply(diff);
+    halved.apply(diff, backwards);
+    ASSERT_EQ(halved.root(), whole.root());
+    const Diff pages = whole.take_changed_pages();
+    ASSERT_EQ(halved.take_changed_pages(), pages);
+    source.pages.apply(pages);
+    halved.trim(4000);
+  }
+  EXPECT_EQ(halvings, 5);
+}
+
 TEST(Tree, NoticesADamagedPage) {
   MemoryPages source;
   Tree tree(source);
