@@ -112,6 +112,7 @@ class AdmitStream {
     message_.set_timeout_ms(daemon_timeout_ms(connection_.timeout));
     message_.set_finality(static_cast<v1::Finality>(settings_.finality));
     message_.set_omit_receipts(!settings_.with_receipts);
+    message_.set_omit_effects(!settings_.streams_effects);
     if (!stream_->Write(message_)) return error(ErrorCode::kUnavailable, "the stream is closed");
     message_.Clear();
     message_bytes_ = kOwnFieldsBytes;

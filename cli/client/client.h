@@ -22,6 +22,7 @@ struct AdmitSettings {
   consensus::Finality finality = consensus::Finality::kQuorum;
   bool with_receipts = false;
   std::optional<Signer> signer;
+  bool streams_effects = true;
 };
 
 /// An entry by its index or, where `id` is not empty, by its caller and id.

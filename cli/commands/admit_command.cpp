@@ -83,7 +83,7 @@ void note_unused_id(const input::RequestSource& source) {
 
 Result<ExitStatus> admit(const AdmitOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const auto finality, finality_from(options.finality));
-  AdmitSettings settings{finality, options.receipts};
+  AdmitSettings settings{finality, options.receipts, {}, global.json};
   ARBITER_ASSIGN(const auto plan, plan_signing(options.signing));
   input::RequestOptions requests = options.requests;
   requests.is_signed = plan.has_value();

@@ -46,6 +46,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     /// A refusal for each request that is bad input, and a blank for each that was submitted.
     v1::AdmitStreamReply reply;
     size_t size_bytes = 0;
+    bool omits_effects = false;
     bool decided = false;
 
     size_t weight() const { return std::max(reply.results_size(), 1); }
@@ -139,6 +140,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     for (const Submission::Item& item : submission.items) message.size_bytes += item.bytes.size();
     open_requests_ += message.weight();
     open_bytes_ += message.size_bytes;
+    message.omits_effects = incoming.omit_effects();
     message.decided = submission.items.empty();
     if (message.decided) return {};
     submission.reply = [self = shared_from_this(),
@@ -166,7 +168,9 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   void on_decided(Message& message, std::vector<AnswerOrFailure>& results) {
     auto next = results.begin();
     for (v1::AdmitResult& result : *message.reply.mutable_results()) {
-      if (!result.has_refusal()) to_message(std::move(*next++), result);
+      if (result.has_refusal()) continue;
+      if (*next && message.omits_effects) (*next)->outcome.effects.clear();
+      to_message(std::move(*next++), result);
     }
     message.decided = true;
     --submitted_;

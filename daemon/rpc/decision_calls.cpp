@@ -42,9 +42,13 @@ void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
   auto submit = [&call, reply = std::move(reply)](Result<Submission::Item> item) mutable {
     decide(call.backend, call.context, submission_of(call, std::move(item)), std::move(reply));
   };
-  call.message.has_envelope()
-      ? call.backend.open_envelope(call.message.envelope(), std::move(submit))
-      : submit(call.backend.intake.item_of(call.message.request()));
+  if (call.message.has_envelope())
+    return call.backend.open_envelope(call.message.envelope(), std::move(submit));
+  // Calls that came together are parsed together, without gRPC's code in between to empty the
+  // processor's caches.
+  call.backend.events.post([&call, submit = std::move(submit)]() mutable {
+    submit(call.backend.intake.item_of(call.message.request()));
+  });
 }
 
 Result<Submission> submission_of(const Call<v1::SubmitProofRequest>& call) {
@@ -196,20 +200,23 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 
 void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
             Reply<v1::Decision> reply) {
-  auto answer = [&context, reply = std::move(reply)](AnswerOrFailure result) {
-    if (result) return reply(as_message<v1::Decision, Answer>(*std::move(result)));
-    if (result.error().is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
-    reply(result.error());
+  const auto refuse = [&context](const RequestFailure& failure, const Reply<v1::Decision>& to) {
+    if (failure.is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
+    to(failure);
   };
-  if (!submission) return answer(RequestFailure::unrecorded(submission.error()));
-  submission->reply = [&events = backend.events,
-                       done = answer](std::vector<AnswerOrFailure> results) mutable {
-    events.post([done = std::move(done), result = std::move(results.front())]() mutable {
-      done(std::move(result));
-    });
+  if (!submission) return refuse(RequestFailure::unrecorded(submission.error()), reply);
+  submission->reply = [&events = backend.events, refuse,
+                       reply](std::vector<AnswerOrFailure> results) mutable {
+    AnswerOrFailure& result = results.front();
+    if (!result)
+      return events.post(
+          [refuse, failure = result.error(), reply = std::move(reply)] { refuse(failure, reply); });
+    // On the round thread, which has the answer in its cache.
+    events.post([message = as_message<v1::Decision, Answer>(*std::move(result)),
+                 reply = std::move(reply)]() mutable { reply(std::move(message)); });
   };
   if (const Status taken = backend.rounds.submit(*submission); !taken)
-    answer(RequestFailure::unrecorded(taken.error()));
+    refuse(RequestFailure::unrecorded(taken.error()), reply);
 }
 
 std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& history,

@@ -47,7 +47,8 @@ Server::~Server() {
 }
 
 Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
-                                               const std::optional<ServerTls>& tls, bool has_peers) {
+                                               const std::optional<ServerTls>& tls,
+                                               bool has_peers) {
   auto parts = std::make_unique<Parts>();
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
@@ -64,10 +65,14 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              kLeastClientPingMs);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  // Each of these is a filter that every call would pass, for work that is not needed.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0);
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_COMPRESSION, 0);
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
   builder.RegisterService(&parts->service);
   parts->events.emplace(builder.AddCompletionQueue());
-  builder.RegisterService(parts->health.emplace(*parts->events, v1::Arbiter::service_full_name()).service());
+  builder.RegisterService(
+      parts->health.emplace(*parts->events, v1::Arbiter::service_full_name()).service());
   // Votes should not wait behind calls. But a second loop competes for the calls' sockets.
   parts->peers = PeerNetwork::add_to(builder, has_peers ? nullptr : &*parts->events);
   parts->server = builder.BuildAndStart();
