@@ -32,7 +32,7 @@ rocksdb::ColumnFamilyOptions table_options(Table table, MemoryBudget memory,
     // A checkpoint changes keys all over, so levels would be rewritten whole, again and again.
     options.compaction_style = rocksdb::kCompactionStyleUniversal;
     options.level_compaction_dynamic_level_bytes = false;
-    options.level0_file_num_compaction_trigger = 8;
+    options.level0_file_num_compaction_trigger = 12;
     options.compaction_options_universal.max_size_amplification_percent = 100;
   }
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));

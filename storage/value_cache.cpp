@@ -63,13 +63,15 @@ struct ByKey {
 
 struct CacheShard {
   /// Which values go is a matter of chance: one that is in use is soon read again.
-  void thin(uint32_t released) {
-    turn = (turn + 1) % kThinningTurns;
-    boost::unordered::erase_if(items, [&](const CachedValue& item) {
-      const bool goes = item.hash % kThinningTurns == turn && item.generation <= released;
-      if (goes) bytes -= item.held_bytes();
-      return goes;
-    });
+  void thin(size_t budget_bytes, uint32_t released) {
+    for (uint32_t turns = 0; turns < kThinningTurns && bytes > budget_bytes; ++turns) {
+      turn = (turn + 1) % kThinningTurns;
+      boost::unordered::erase_if(items, [&](const CachedValue& item) {
+        const bool goes = item.hash % kThinningTurns == turn && item.generation <= released;
+        if (goes) bytes -= item.held_bytes();
+        return goes;
+      });
+    }
     thinned_bytes = bytes;
   }
 
@@ -119,7 +121,7 @@ void ValueCache::put(std::string_view key, std::string_view value, uint32_t gene
   }
   // A shard that is full of unreleased values must not be walked at every put.
   if (shard.bytes > std::max(shards_->bytes_each, shard.thinned_bytes + shard.thinned_bytes / 16))
-    shard.thin(shards_->released);
+    shard.thin(shards_->bytes_each, shards_->released);
 }
 
 void ValueCache::release(uint32_t generation) {

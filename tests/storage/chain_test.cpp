@@ -253,6 +253,54 @@ TEST_F(Stored, LosesNothingAcknowledgedWhereverThePowerFails) {
   EXPECT_EQ(open()->chain->tip(), unbroken.chain->tip());
 }
 
+/// Each changes enough keys for the tree to be halved, and for a checkpoint to be made as files.
+void grow_widely(Chain& chain, uint64_t last) {
+  while (last_id(chain) < last) {
+    const uint64_t id = last_id(chain) + 1;
+    std::vector<ledger::Request> requests;
+    for (uint64_t i = 0; i < 1200; ++i)
+      requests.push_back(testing::add_request(std::to_string((id * 700 + i) % 3000), 1));
+    ASSERT_OK(chain.stage(testing::next_record(chain.network(), chain.tip(), chain.state(), kStartMs,
+                                               testing::items_of(requests)),
+                          ledger::Signatures::kTrust));
+    chain.certify(testing::votes_of(chain.tip()));
+    chain.write();
+    chain.publish();
+    chain.checkpoint_if_due();
+  }
+}
+
+TEST_F(Stored, GivesTheSameRoundsOnThreadsWithNoCacheWhereverThePowerFails) {
+  constexpr uint64_t kRounds = 40;
+  const testing::TemporaryFolder elsewhere;
+  const Opened plain = *open_in(elsewhere.path(), network_);
+  grow_widely(*plain.chain, kRounds);
+
+  const ChainOptions cramped{
+      .uses_threads = true, .checkpoint_rounds = 3, .state_cache_bytes = 0, .tree_cache_bytes = 0};
+  std::mt19937 random(2);
+  testing::FailingDisk disk;
+  int cuts = 0;
+  for (uint64_t acknowledged = 0; acknowledged < kRounds; disk.lose_unsynced(random)) {
+    disk.fail_after(INT64_MAX);
+    const Opened opened = *open(cramped, disk.env());
+    ASSERT_GE(last_id(*opened.chain), acknowledged);
+    ASSERT_EQ(opened.chain->tip(), plain.chain->header(last_id(*opened.chain)));
+    disk.fail_after(random() % 50);
+    try {
+      grow_widely(*opened.chain, kRounds);
+    } catch (const Failure& failure) {
+      ASSERT_THAT(failure.what(), HasSubstr("the power is off"));
+      ++cuts;
+    }
+    acknowledged = last_id(*opened.chain);
+  }
+  EXPECT_GT(cuts, 3);
+  const Opened last = *open();
+  EXPECT_EQ(last.chain->tip(), plain.chain->tip());
+  EXPECT_EQ(last.chain->state().scan("", "\xff", SIZE_MAX), plain.chain->state().scan("", "\xff", SIZE_MAX));
+}
+
 TEST_F(Stored, RefusesAnotherGenesisOrFormat) {
   ASSERT_OK(open());
   EXPECT_THAT(open_in(folder_.path(), testing::test_network(1, "")).error().message,

@@ -75,6 +75,19 @@ def test_a_stock_client_gets_decisions(client):
     assert not client.admit("exact", n=9007199254740992).outcome.admitted
 
 
+def test_a_dry_run_answers_the_same_from_the_disk_as_from_memory(api, client, start_daemon):
+    def check(client, n, explain):
+        message = client.pb.CheckRequest(request=client.request("next", n=n), explain=explain)
+        return client.stub.Check(message).outcome
+
+    client.admit("next", n=0)
+    client.daemon.stop()
+    client = Client(api, start_daemon())
+    for n in 1, 0:
+        first, *others = (check(client, n, explain) for explain in (False, False, True))
+        assert first.admitted == (n == 1) and others == [first, first]
+
+
 def test_of_1000_racing_requests_for_10_places_10_are_admitted(client):
     decisions = [call.result() for call in [client.start("book") for _ in range(1000)]]
     assert sorted(d.index for d in decisions) == list(range(1000))

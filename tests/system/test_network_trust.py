@@ -14,6 +14,25 @@ from programs import PATIENCE_S, json_lines
 from signing import Caller, now_ms, receipt_line, sign_vote
 
 
+def test_a_stream_of_envelopes_keeps_its_order_and_ends_at_a_forged_one(api, site):
+    network = site.init("alone", 1, None).start()
+    caller = Caller(network)
+    # The long ones take longer to open than the short ones that follow them.
+    envelopes = [caller.envelope(*[("add", "", {"n": 1})] * (200 if i % 50 == 0 else 1))
+                 for i in range(400)]
+    envelopes[300]["signature"] = envelopes[299]["signature"]
+    replies = api.connect(network.nodes[0]).AdmitStream(
+        iter([api.messages.AdmitStreamRequest(envelope=one, omit_effects=True)
+              for one in envelopes]), timeout=PATIENCE_S)
+    decisions = [result.decision for _ in range(300) for result in next(replies).results]
+    assert [d.index for d in decisions] == list(range(6 * 200 + 294))
+    assert all(d.outcome.admitted and not d.outcome.effects_json for d in decisions)
+    with pytest.raises(grpc.RpcError, match="signature is wrong"):
+        next(replies)
+    status = api.connect(network.nodes[0]).GetStatus(api.messages.GetStatusRequest())
+    assert status.entries == len(decisions)
+
+
 def test_an_envelope_counts_once_in_time_and_on_its_own_network(api, site, network):
     def admit(node, envelope):
         return api.connect(node).Admit(api.messages.AdmitRequest(envelope=envelope),
