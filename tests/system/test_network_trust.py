@@ -14,8 +14,7 @@ from programs import PATIENCE_S, json_lines
 from signing import Caller, now_ms, receipt_line, sign_vote
 
 
-def test_a_stream_of_envelopes_keeps_its_order_and_ends_at_a_forged_one(api, site):
-    network = site.init("alone", 1, None).start()
+def test_a_stream_of_envelopes_keeps_its_order_and_ends_at_a_forged_one(api, network):
     caller = Caller(network)
     # The long ones take longer to open than the short ones that follow them.
     envelopes = [caller.envelope(*[("add", "", {"n": 1})] * (200 if i % 50 == 0 else 1))
