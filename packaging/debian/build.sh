@@ -20,7 +20,8 @@ export SOURCE_DATE_EPOCH
 cd "$work"
 root=$work/debian/arbiterd
 doc=$root/usr/share/doc/arbiterd
-DESTDIR=$root cmake --install "$build" --component programs --prefix /usr --strip >/dev/null
+DESTDIR=$root cmake --install "$build" --component programs --prefix /usr >/dev/null
+strip --remove-section=.comment "$root"/usr/bin/arbiter*
 version=$("$root/usr/bin/arbiterd" --version | cut -d ' ' -f 2)
 cp "$here/control" debian/
 cat >debian/changelog <<CHANGELOG

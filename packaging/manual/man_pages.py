@@ -27,7 +27,8 @@ def prose(text: str) -> str:
 def entry(parameter: Parameter) -> list[str]:
     term = ", ".join(rf"\fB{roff(name)}\fP" for name in parameter.names)
     value = rf" \fI{roff(parameter.value)}\fP" if parameter.value else ""
-    return [".TP", term + value, *(f"{prose(line)}." for line in [parameter.help, *parameter.notes])]
+    sentences = [f"{prose(line)}." for line in [parameter.help, *parameter.notes]]
+    return [".TP", term + value, *sentences]
 
 
 def man_page(command: Command, version: str) -> str:
