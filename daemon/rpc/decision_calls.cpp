@@ -1,5 +1,6 @@
 #include "daemon/rpc/decision_calls.h"
 
+#include "daemon/rpc/local_call.h"
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
 #include "engine/contracts/requests.h"
@@ -199,6 +200,10 @@ std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& histo
     return checked;
   };
 }
+
+const CallHandler<v1::CheckRequest, v1::CheckReply> kCheckCall = check;
+const CallHandler<v1::QueryRequest, v1::QueryReply> kQueryCall = query;
+const CallHandler<v1::GetReceiptRequest, v1::Decision> kGetReceiptCall = get_receipt;
 
 void serve_decision_calls(Backend& backend) {
   for (int i = 0; i < kWaitingAdmits; ++i) serve(backend, &Service::RequestAdmit, admit);

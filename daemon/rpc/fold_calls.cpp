@@ -1,4 +1,5 @@
 #include "daemon/folds/fold_reads.h"
+#include "daemon/rpc/local_call.h"
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
 #include "engine/codec/json.h"
@@ -102,6 +103,12 @@ void list_results(const Call<v1::ListProofResultsRequest>& call, Reply<v1::Proof
 }
 
 }  // namespace
+
+const CallHandler<v1::ListFoldsRequest, v1::ListFoldsReply> kListFoldsCall = get_folds;
+const CallHandler<v1::GetFoldStateRequest, v1::FoldState> kGetFoldStateCall = get_fold_state;
+const CallHandler<v1::GetProofResultRequest, v1::ProofResult> kGetProofResultCall = get_result;
+const CallHandler<v1::ListProofResultsRequest, v1::ProofResults> kListProofResultsCall =
+    list_results;
 
 void serve_fold_calls(Backend& backend) {
   serve(backend, &Service::RequestListFolds, get_folds);

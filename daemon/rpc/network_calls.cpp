@@ -1,3 +1,4 @@
+#include "daemon/rpc/local_call.h"
 #include "daemon/rpc/messages.h"
 #include "daemon/rpc/unary_call.h"
 #include "engine/codec/json.h"
@@ -153,6 +154,9 @@ void get_ancestry(const Call<v1::GetAncestryRequest>& call, Reply<v1::Ancestry> 
 }
 
 }  // namespace
+
+const CallHandler<v1::GetStatusRequest, v1::Status> kGetStatusCall = get_status;
+const CallHandler<v1::GetRoundRequest, v1::Round> kGetRoundCall = get_round;
 
 void serve_network_calls(Backend& backend) {
   serve(backend, &Service::RequestGetStatus, get_status);

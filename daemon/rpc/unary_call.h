@@ -13,12 +13,14 @@ struct Call {
   Backend& backend;
   mutable grpc::ServerContext context;  ///< A handler may add metadata to its reply.
   Request message;
+  int64_t timeout_ms = 0;  ///< For a call that has no deadline of gRPC's; 0 is the default.
 
   /// A little before the client's, so that it hears where its request stands.
   int64_t deadline_ms() const {
     using std::chrono::system_clock;
     const system_clock::time_point deadline = context.deadline();
-    if (deadline == system_clock::time_point::max()) return backend.intake.deadline_after(0);
+    if (deadline == system_clock::time_point::max())
+      return backend.intake.deadline_after(timeout_ms);
     const int64_t left_ms =
         std::chrono::duration_cast<std::chrono::milliseconds>(deadline - system_clock::now())
             .count();

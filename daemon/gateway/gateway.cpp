@@ -1,0 +1,56 @@
+#include "daemon/gateway/gateway.h"
+
+#include "daemon/gateway/endpoint.h"
+
+namespace arbiter::daemon {
+namespace {
+
+/// Fewer than the server's connections, so that probes get through while no round is certified.
+constexpr size_t kMaxWaitingHttpCalls = HttpLimits().connections - 64;
+
+/// It belongs to the event loop.
+using WaitingCount = std::shared_ptr<size_t>;
+
+Status run_endpoint(const Endpoint& endpoint, const WaitingCount& waiting, Backend& backend,
+                    const HttpRequest& request, const HttpReply& reply) {
+  if (endpoint.may_wait && *waiting >= kMaxWaitingHttpCalls) {
+    return error(ErrorCode::kExhausted,
+                 "{} HTTP requests are waiting, which is the limit; try again later",
+                 kMaxWaitingHttpCalls);
+  }
+  ++*waiting;
+  Status taken = endpoint.handle(backend, request, [waiting, reply](HttpResponse response) {
+    --*waiting;
+    reply(std::move(response));
+  });
+  if (!taken) --*waiting;
+  return taken;
+}
+
+HttpHandler handler_of(const std::shared_ptr<const Endpoint>& endpoint, const WaitingCount& waiting,
+                       Server& server) {
+  return [endpoint, waiting, &server](HttpRequest request, HttpReply reply) {
+    server.with_backend([endpoint, waiting, request = std::move(request),
+                         reply = std::move(reply)](Backend& backend) {
+      const Status taken = run_endpoint(*endpoint, waiting, backend, request, reply);
+      if (taken) return;
+      const bool is_post = request.method == "POST";
+      reply(refusal_response(is_post ? RequestFailure::unrecorded(taken.error()) : taken.error()));
+    });
+  };
+}
+
+}  // namespace
+
+void add_gateway_routes(HttpServer& http, Server& server) {
+  const WaitingCount waiting = std::make_shared<size_t>();
+  for (const auto& endpoints :
+       {admission_endpoints(), result_endpoints(), authzen_endpoints(), auth_request_endpoints()}) {
+    for (const Endpoint& endpoint : endpoints) {
+      http.add({endpoint.method, endpoint.path,
+                handler_of(std::make_shared<const Endpoint>(endpoint), waiting, server)});
+    }
+  }
+}
+
+}  // namespace arbiter::daemon
