@@ -22,7 +22,7 @@ function(arbiterd_install_programs)
 
   install(FILES README.md TYPE DOC)
   install(DIRECTORY docs TYPE DOC)
-  foreach(folder config deploy examples proto)
+  foreach(folder clients config deploy examples proto)
     install(DIRECTORY ${folder} DESTINATION ${CMAKE_INSTALL_DATADIR}/arbiterd USE_SOURCE_PERMISSIONS
       REGEX "/(__pycache__|proto/etcd|proto/CMakeLists.txt|examples/cluster.sh)$" EXCLUDE)
     # So that the links in the docs lead there.
