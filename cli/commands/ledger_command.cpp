@@ -1,5 +1,6 @@
 #include "cli/client/client.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/held_entries.h"
 #include "cli/output/console.h"
 #include "cli/output/json_lines.h"
 #include "cli/output/readable.h"
@@ -9,7 +10,7 @@ namespace arbiter::cli {
 namespace {
 
 struct LedgerOptions {
-  uint64_t from_index = 0;
+  std::optional<uint64_t> from_index;
   bool follow = false;
 };
 
@@ -34,7 +35,8 @@ Result<ExitStatus> list_ledger(const LedgerOptions& options, const GlobalOptions
     }
     return flush_output();
   };
-  ARBITER_TRY(client.read_ledger(options.from_index, options.follow, print_entries));
+  ARBITER_ASSIGN(const uint64_t first, first_entry_to_read(client, options.from_index));
+  ARBITER_TRY(client.read_ledger(first, options.follow, print_entries));
   note_uncertified_rounds(client);
   return ExitStatus::kDone;
 }
@@ -47,7 +49,8 @@ Command ledger_command() {
           .summary = "List the recorded requests and their outcomes",
           .examples = {"arbiter ledger --from 100 --follow"},
           .uses_daemon = true,
-          .parameters = {{"--from I", "The first entry's index (default: 0)", &options->from_index},
+          .parameters = {{"--from I", "The first entry's index (default: the first that is held)",
+                          &options->from_index},
                          {"--follow", "Keep printing new entries", &options->follow}},
           .run = run_with(options, list_ledger)};
 }
