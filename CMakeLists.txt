@@ -28,20 +28,25 @@ set_source_files_properties(engine/echolua/vm/interpreter.cpp PROPERTIES COMPILE
 arbiterd_folder(engine/echolua/library USES engine/echolua/vm engine/echolua/compiler)
 arbiterd_folder(engine/echolua USES engine/echolua/library)
 arbiterd_folder(engine/ivm/format USES engine/crypto PRIVATE Boost::headers)
-arbiterd_folder(engine/ivm/vm USES engine/ivm/format)
+arbiterd_folder(engine/bls12_381 USES engine/crypto PUBLIC PkgConfig::gmp)
+arbiterd_folder(engine/ivm/primitives USES engine/ivm/format engine/bls12_381
+  PRIVATE OpenSSL::Crypto PkgConfig::nettle PkgConfig::secp256k1)
+arbiterd_folder(engine/ivm/schema USES engine/ivm/primitives)
+arbiterd_folder(engine/ivm/vm USES engine/ivm/primitives)
 set_source_files_properties(engine/ivm/vm/interpreter.cpp PROPERTIES COMPILE_OPTIONS
   "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping;-fno-tree-slp-vectorize>")
 arbiterd_folder(engine/kotodama/syntax USES engine/codec)
-arbiterd_folder(engine/kotodama/semantics USES engine/kotodama/syntax engine/ivm/format)
+arbiterd_folder(engine/kotodama/semantics USES engine/kotodama/syntax engine/ivm/schema)
 arbiterd_folder(engine/kotodama/ir USES engine/ivm/format)
 arbiterd_folder(engine/kotodama/lowering USES engine/kotodama/semantics engine/kotodama/ir)
 arbiterd_folder(engine/kotodama/emission USES engine/kotodama/ir)
 arbiterd_folder(engine/kotodama USES engine/kotodama/lowering engine/kotodama/emission)
-arbiterd_folder(engine/contracts USES engine/ivm/vm engine/state)
+arbiterd_folder(engine/contracts USES engine/ivm/vm engine/ivm/schema engine/state)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc engine/contracts)
 arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
 arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::SSL PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger PRIVATE PkgConfig::rocksdb)
+arbiterd_folder(storage/backups USES storage host)
 add_subdirectory(proto)
 arbiterd_folder(daemon/counters USES engine/ledger)
 arbiterd_folder(daemon/replica USES daemon/counters storage)
@@ -56,22 +61,26 @@ arbiterd_folder(daemon/peers USES daemon/events daemon/replica daemon/tls
 arbiterd_folder(daemon/rounds USES daemon/log daemon/replica host PRIVATE Boost::headers)
 arbiterd_folder(daemon/folds USES daemon/rounds engine/folds)
 arbiterd_folder(daemon/governance USES daemon/rounds)
+arbiterd_folder(daemon/upkeep USES daemon/rounds storage/backups)
 arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_reflection Boost::headers)
 arbiterd_folder(daemon/monitoring USES daemon/folds daemon/http daemon/tls
   PRIVATE PkgConfig::prometheus)
 target_compile_definitions(arbiterd_daemon_monitoring PRIVATE ARBITERD_VERSION="${PROJECT_VERSION}")
 add_subdirectory(daemon/page)
-arbiterd_folder(daemon USES daemon/page daemon/monitoring daemon/rpc daemon/etcd daemon/governance PROGRAM arbiterd
-  PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/input USES host)
 arbiterd_folder(cli/output USES cli/input engine/folds)
 arbiterd_folder(cli/client USES cli/output PRIVATE arbiterd_proto)
+# The gateway reads and writes JSON with the code of `arbiter`, so that the two cannot differ.
+arbiterd_folder(daemon/gateway USES daemon/http daemon/rpc cli/client PRIVATE arbiterd_proto)
+arbiterd_folder(daemon USES daemon/upkeep daemon/gateway daemon/page daemon/monitoring daemon/rpc daemon/etcd
+  daemon/governance PROGRAM arbiterd
+  PRIVATE Boost::headers CLI11::CLI11 tomlplusplus::tomlplusplus)
 arbiterd_folder(cli/documents USES cli/output engine/echolua engine/kotodama)
 arbiterd_folder(cli/cases USES cli/documents engine/authoring)
 arbiterd_folder(cli/commands USES cli/client cli/cases)
 arbiterd_folder(cli USES cli/commands PROGRAM arbiter PRIVATE CLI11::CLI11)
-arbiterd_folder(cli/fork USES cli storage PROGRAM arbiter-fork)
+arbiterd_folder(cli/fork USES cli storage/backups PROGRAM arbiter-fork)
 add_dependencies(arbiter arbiter-fork)
 foreach(name koto_compile koto_lint)
   add_custom_command(TARGET arbiter POST_BUILD

@@ -2,7 +2,7 @@
 
 #include "daemon/log/log.h"
 #include "daemon/rpc/snapshot_client.h"
-#include "host/clock.h"
+#include "daemon/upkeep/data_commands.h"
 #include "host/files.h"
 #include "storage/guarded.h"
 #include "storage/rocks_database.h"
@@ -27,11 +27,13 @@ Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::
 
 }  // namespace
 
-Result<std::unique_ptr<storage::Database>> open_database(const fs::path& data) {
-  ARBITER_TRY(host::create_folder(data / "db"));
-  auto database = storage::open_rocks_database(data / "db");
-  if (!database) return database.error().at(host::display_name(data));
-  return database;
+Result<std::unique_ptr<Store>> open_store(const Settings& settings) {
+  ARBITER_TRY(host::create_folder(settings.data / "db"));
+  auto store = std::make_unique<Store>(settings);
+  auto database = store->env.open(settings.data / "db", storage::OpenFor::kWriting);
+  if (!database) return database.error().at(host::display_name(settings.data));
+  store->database = *std::move(database);
+  return store;
 }
 
 Status join_from_snapshot(const Settings& settings, const ledger::Network& network) {
@@ -44,15 +46,14 @@ Status join_from_snapshot(const Settings& settings, const ledger::Network& netwo
     fs::remove_all(joining, ignored);
     return round.error().at("the snapshot from " + settings.join->text());
   }
-  if (fs::exists(settings.data / "db", ignored)) {
-    const fs::path aside = settings.data / fmt::format("db.replaced-{}", host::wall_time_ms());
-    ARBITER_TRY(host::rename_durably(settings.data / "db", aside));
+  ARBITER_ASSIGN(const fs::path aside, replace_database(settings.data, joining));
+  if (!aside.empty()) {
     log_info(fmt::format("the old database is now {}; remove it when it is no longer needed",
                          aside.native()));
   }
   log_info(
       fmt::format("joined at round {}, whose certificate covers the snapshot", round->round_id));
-  return host::rename_durably(joining, settings.data / "db");
+  return {};
 }
 
 Result<std::string> save_bundle(const fs::path& data, uint64_t round_id, const std::string& bytes) {

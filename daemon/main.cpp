@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "daemon/data_command_line.h"
 #include "daemon/log/log.h"
 #include "daemon/run.h"
 
@@ -24,6 +25,23 @@ int report(const arbiter::Error& failure) {
                                                                                : kBadInput;
 }
 
+arbiter::Status run_from_config(const std::string& path, bool start_log,
+                                const std::optional<std::string>& join) {
+  if (path.empty()) return arbiter::invalid("give --dev or --config FILE; --help says more");
+  ARBITER_ASSIGN(arbiter::daemon::Settings settings, arbiter::daemon::read_config_file(path));
+  settings.start_log = start_log;
+  if (join) {
+    const auto address = arbiter::host::Address::parse(*join);
+    if (!address) return address.error().at("--join");
+    settings.join = *address;
+  }
+  return arbiter::daemon::run(settings);
+}
+
+int exit_status(const arbiter::Status& outcome) {
+  return outcome ? 0 : report(outcome.error());
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -36,6 +54,7 @@ int main(int argc, char** argv) {
   std::string genesis;
   std::string http_listen;
   std::string data = settings.data;
+  std::string retention = "forever";
 
   CLI::App app("Decides requests by κ rules, records them, and answers with signed receipts.",
                "arbiterd");
@@ -78,13 +97,23 @@ int main(int argc, char** argv) {
       ->capture_default_str()
       ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit))
       ->needs(dev);
+  add_text("--retention", retention, "AGE", "How long rounds are kept, such as 90d");
+  app.add_option("--min-free-mb", settings.upkeep.min_free_mb, "Refuse requests with less free")
+      ->capture_default_str()
+      ->check(CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb))
+      ->needs(dev);
+  arbiter::daemon::DataCommandLine data_commands(app, {dev, from_config});
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& failure) {
     return app.exit(failure) == 0 ? 0 : kBadInput;
   }
 
+  if (data_commands.is_given()) return exit_status(data_commands.run());
   if (settings.dev) {
+    const auto retention_ms = arbiter::daemon::parse_retention(retention);
+    if (!retention_ms) return report(retention_ms.error().at("--retention"));
+    settings.upkeep.retention_ms = *retention_ms;
     settings.rules = rules;
     settings.genesis = genesis;
     settings.data = data;
@@ -94,19 +123,7 @@ int main(int argc, char** argv) {
       if (!address) return report(address.error().at("--http-listen"));
       settings.http->listen = *address;
     }
-  } else if (config.empty()) {
-    return report(arbiter::invalid("give --dev or --config FILE; --help says more"));
-  } else {
-    const arbiter::Result<Settings> read = arbiter::daemon::read_config_file(config);
-    if (!read) return report(read.error());
-    settings = *read;
-    settings.start_log = start_log;
-    if (join) {
-      const auto address = arbiter::host::Address::parse(*join);
-      if (!address) return report(address.error().at("--join"));
-      settings.join = *address;
-    }
+    return exit_status(arbiter::daemon::run(settings));
   }
-  const arbiter::Status outcome = arbiter::daemon::run(settings);
-  return outcome ? 0 : report(outcome.error());
+  return exit_status(run_from_config(config, start_log, join));
 }

@@ -11,6 +11,7 @@
 #include "daemon/rpc/library_logs.h"
 #include "daemon/rpc/port.h"
 #include "daemon/serve.h"
+#include "daemon/upkeep/pruner.h"
 #include "host/files.h"
 #include "host/folder_lock.h"
 
@@ -126,14 +127,16 @@ Status run(const Settings& settings) {
     ARBITER_ASSIGN(identity, dev_identity(settings, std::exchange(files, {})));
   }
   identity->network.max_engine_version = settings.max_engine_version;
+  if (settings.upkeep.retention_ms)
+    ARBITER_TRY(check_retention(*settings.upkeep.retention_ms, identity->network.genesis));
   ARBITER_ASSIGN(host::MarkFile mark, open_mark(*identity));
   if (settings.join) ARBITER_TRY(join_from_snapshot(settings, identity->network));
-  ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database, open_database(settings.data));
+  ARBITER_ASSIGN(const std::unique_ptr<Store> store, open_store(settings));
   const bool has_company = settings.etcd || !settings.peers.empty();
   const auto chain =
-      storage::Chain::open(*database, identity->network, {.keep_changes = has_company});
+      storage::Chain::open(*store->database, identity->network, {.keep_changes = has_company});
   if (!chain) return chain.error().at(host::display_name(settings.data));
-  return serve(settings, *identity, mark, *database, **chain, *server, http.get());
+  return serve(settings, *identity, mark, *store, **chain, *server, http.get());
 }
 
 }  // namespace arbiter::daemon

@@ -6,12 +6,14 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/signal_set.hpp>
 
-#include "daemon/data_folder.h"
+#include "daemon/gateway/gateway.h"
 #include "daemon/governance/parity_clerk.h"
 #include "daemon/governance/rules_reloader.h"
 #include "daemon/log/log.h"
 #include "daemon/monitoring/monitor.h"
 #include "daemon/page/page.h"
+#include "daemon/upkeep/pruner.h"
+#include "daemon/upkeep/still_database.h"
 #include "host/clock.h"
 #include "host/files.h"
 
@@ -40,6 +42,16 @@ Result<std::unique_ptr<Sequencer>> make_sequencer(const Settings& settings,
     return invalid("this network has {} arbiters, so the settings need [etcd]",
                    arbiters.keys().size());
   return std::unique_ptr<Sequencer>(std::make_unique<EmbeddedSequencer>());
+}
+
+Error behind_its_key(const Settings& settings, const storage::Chain& chain,
+                     const host::MarkFile& mark) {
+  return error(
+      ErrorCode::kCorrupt,
+      "{} ends at round {}, and does not hold round {} as this arbiter's key signed it: "
+      "data is lost, or this is an older copy. Going on would contradict receipts. Restore "
+      "the latest data, or go on as a new network with `arbiter fork --backup`.",
+      host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id);
 }
 
 Status announce_rules(const storage::History& history) {
@@ -81,8 +93,8 @@ void wait_for_last_signal(boost::asio::signal_set& signals, Monitor& monitor) {
 
 }  // namespace
 
-Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark,
-             storage::Database& database, storage::Chain& chain, Server& server, HttpServer* http) {
+Status serve(const Settings& settings, const Identity& identity, host::MarkFile& mark, Store& store,
+             storage::Chain& chain, Server& server, HttpServer* http) {
   boost::asio::io_context main_thread;
   boost::asio::signal_set signals(main_thread, SIGINT, SIGTERM);
   if (!settings.dev) signals.add(SIGHUP);  // A trial should end with its terminal.
@@ -100,14 +112,8 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
                        },
                    .warn = log_warning_lines},
                   identity.key, mark.mark(), {settings.queue_limit, settings.start_log});
-  if (replica.role() == Role::kAbstaining && settings.peers.empty()) {
-    return error(
-        ErrorCode::kCorrupt,
-        "{} ends at round {}, and does not hold round {} as this arbiter's key signed it: data is "
-        "lost, "
-        "or this is an older copy. Going on would contradict receipts. Restore the latest data.",
-        host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id);
-  }
+  if (replica.role() == Role::kAbstaining && settings.peers.empty())
+    return behind_its_key(settings, chain, mark);
 
   const CertificatesPtr tls = settings.tls ? settings.tls->certificates : nullptr;
   server.peers().start(
@@ -120,8 +126,13 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
                     [&](const Error& cause) {
                       outcome = cause.at(host::display_name(settings.data));
                       main_thread.stop();
-                    }});
-  FoldService folds(database, chain.history(), rounds, identity.key);
+                    },
+                .check_room = [&] { return store.disk.check(); }});
+  const StillCopier copier(settings.data, *store.database, store.disk);
+  std::optional<Pruner> pruner;
+  if (settings.upkeep.retention_ms)
+    pruner.emplace(*store.database, chain.history(), rounds, *settings.upkeep.retention_ms);
+  FoldService folds(*store.database, chain.history(), rounds, identity.key);
   ParityClerk clerk(chain.history(), rounds, identity.key);
   std::optional<RulesReloader> reloader;
   // Before any caller is served, so that none meets rules that were edited away.
@@ -138,6 +149,7 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
   if (http != nullptr) {
     web_page.emplace(*http,
                      page::Sources{chain.history(), rounds, folds, identity.key.public_key()});
+    add_gateway_routes(*http, server);
     http->set_started();
     log_info(
         fmt::format("HTTP on {}://{}", settings.tls ? "https" : "http", http->address().text()));
@@ -149,6 +161,8 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
   log_info(fmt::format("stopping, with {} requests to answer", rounds.queue().size()));
   monitor.begin_stopping();
   server.begin_stopping();
+  store.disk.stop();
+  pruner.reset();
   if (reloader) reloader->stop();
   clerk.stop();
   folds.stop();

@@ -155,6 +155,11 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   settings.max_engine_version = static_cast<int>(
       fields.integer("max_engine_version", kappa::kEngineVersion, kappa::kNewestEngineVersion)
           .value_or(kappa::kNewestEngineVersion));
+  const auto retention = parse_retention(fields.text("retention").value_or("forever"));
+  if (!retention) fields.fail("retention", retention.error().message);
+  if (retention) settings.upkeep.retention_ms = *retention;
+  settings.upkeep.min_free_mb =
+      fields.integer("min_free_mb", 0, kMaxMinFreeMb).value_or(settings.upkeep.min_free_mb);
   settings.peers = fields.addresses("peers", &settings.peer_keys);
   const codec::Value* tls = fields.any("tls");
   const codec::Value* etcd = fields.any("etcd");

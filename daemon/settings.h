@@ -7,6 +7,7 @@
 #include "daemon/http/http_settings.h"
 #include "daemon/replica/admission_queue.h"
 #include "daemon/rpc/server.h"
+#include "daemon/upkeep/upkeep_settings.h"
 #include "engine/kappa/limits.h"
 #include "host/address.h"
 
@@ -33,6 +34,7 @@ struct Settings {
   std::optional<ServerTls> tls;                        ///< For calls to peers too.
   std::optional<EtcdSettings> etcd;
   std::optional<HttpSettings> http;
+  UpkeepSettings upkeep;
 
   // For one start, and so never in a file.
   bool start_log = false;

@@ -57,4 +57,20 @@ Status OutputFolder::finish() {
   return rename_durably(draft_, path_);
 }
 
+Status copy_folder(const std::filesystem::path& from, const std::filesystem::path& to) {
+  ARBITER_TRY(create_folder(to));
+  std::error_code failure;
+  for (std::filesystem::directory_iterator item(from, failure), end; !failure && item != end;
+       item.increment(failure)) {
+    std::filesystem::copy(*item, to / item->path().filename(),
+                          std::filesystem::copy_options::recursive, failure);
+    if (failure) {
+      return error(ErrorCode::kIo, "{}: cannot copy it to {}: {}", display_name(*item),
+                   display_name(to), failure.message());
+    }
+  }
+  if (failure) return error(ErrorCode::kIo, "{}: {}", display_name(from), failure.message());
+  return {};
+}
+
 }  // namespace arbiter::host

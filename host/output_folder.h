@@ -30,4 +30,7 @@ class OutputFolder {
   std::filesystem::path standing_;  ///< The nearest parent that was there already.
 };
 
+/// With all that it holds. `to` may exist if it is empty. Nothing is synced.
+Status copy_folder(const std::filesystem::path& from, const std::filesystem::path& to);
+
 }  // namespace arbiter::host

@@ -53,6 +53,7 @@ Result<ForkPlan> fork_plan(const ForkOptions& options) {
   if (options.folder.empty()) return invalid("--dir is empty");
   if (const Status known = ledger::check_fork_reason(plan.reason); !known)
     return known.error().at("--reason");
+  if (plan.backup && plan.exported) return invalid("give --ledger or --backup, not both");
   if (plan.round_id == 0U) return invalid("--round 0 has no votes; `arbiter init` starts anew");
   ARBITER_ASSIGN(plan.named_callers, named_keys_from(options.named_callers, "--caller"));
   ARBITER_ASSIGN(Draft draft, read_draft(options.draft));
@@ -164,6 +165,7 @@ Command fork_command(ForkWriter write) {
             &plan.reason},
            {"--ledger EXPORT", "From `arbiter export`, in place of a daemon; - is standard input",
             &plan.exported},
+           {"--backup DIR", "Or from `arbiterd backup`, at its last certified round", &plan.backup},
            {"--parent GENESIS", "Refuse the ledger of any other network", &plan.parent},
            {"--round N", "The last shared round (default: the latest certified one)",
             &plan.round_id},

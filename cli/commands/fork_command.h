@@ -12,9 +12,10 @@
 namespace arbiter::cli {
 
 struct ForkPlan {
-  std::optional<std::string> exported;  ///< Without it, the ledger comes from the daemon.
-  std::optional<std::string> parent;    ///< A genesis that the ledger must be of.
-  std::optional<uint64_t> round_id;     ///< Without it, the ledger's last.
+  std::optional<std::string> exported;  ///< Without it or the next, the ledger is the daemon's.
+  std::optional<std::string> backup;
+  std::optional<std::string> parent;  ///< A genesis that the ledger must be of.
+  std::optional<uint64_t> round_id;   ///< Without it, the ledger's last.
   std::string reason;
   codec::Map changes;  ///< The fields in which the fork's genesis differs from its parent's.
   std::vector<ledger::Arbiter> named_callers;  ///< Beside the parent's.

@@ -3,12 +3,15 @@
 #include "cli/client/client.h"
 #include "cli/commands/interruption.h"
 #include "cli/documents/export_file.h"
+#include "cli/output/json_lines.h"
 #include "cli/output/progress_bar.h"
 #include "engine/ledger/fork_opening.h"
 #include "host/files.h"
 #include "host/network_files.h"
+#include "storage/backups/backups.h"
 #include "storage/guarded.h"
 #include "storage/ledger_importer.h"
+#include "storage/rewound_tables.h"
 #include "storage/rocks_database.h"
 
 namespace arbiter::cli {
@@ -42,6 +45,12 @@ Result<ParentLedger> live_parent(const ClientOptions& daemon) {
   ARBITER_ASSIGN(const Client client, Client::connect(daemon));
   ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
   ARBITER_ASSIGN(ledger::Genesis genesis, client.genesis());
+  ARBITER_ASSIGN(const Record status, client.status());
+  if (*json_line(status).find("first_round_id")->integer() > 0) {
+    return invalid(
+        "the daemon has pruned its first rounds, or joined after them. Fork from another, or make "
+        "a backup with `arbiterd backup` and give --backup");
+  }
   const auto read = [client, facts](const ParentLedger::Visitor& visit) {
     ProgressBar progress(facts.certified_round_id, false, "rounds");
     return client.export_rounds([&](std::string_view bytes) -> Status {
@@ -109,10 +118,38 @@ Result<ledger::Network> fork_at_tip(const ForkPlan& plan, const storage::Chain& 
   return fork;
 }
 
+Result<ledger::Network> copy_parent(const ForkPlan& plan, const std::filesystem::path& folder) {
+  ARBITER_ASSIGN(const auto stored, storage::copy_from_backup(*plan.backup, folder));
+  const ledger::Network& network = stored->chain().network();
+  const std::string name = host::display_name(*plan.backup);
+  if (plan.parent) ARBITER_TRY(check_is_named_parent(*plan.parent, {name, network.genesis}));
+  const ledger::Header& last = stored->chain().certified().header;
+  if (last.is_opening()) return not_certified(0, 0).at(name);
+  if (plan.round_id.value_or(last.round_id) != last.round_id) {
+    return invalid("{}: a fork leaves a backup at its last certified round, which is {}", name,
+                   last.round_id);
+  }
+  return network;
+}
+
+/// Its rounds are not run again, so this serves where the first ones are pruned.
+Result<ledger::Network> fork_from_backup(const ForkPlan& plan,
+                                         const std::filesystem::path& folder) {
+  ARBITER_ASSIGN(const ledger::Network network, copy_parent(plan, folder));
+  if (is_interrupted()) return invalid("interrupted; nothing was written");
+  ARBITER_ASSIGN(const auto database, storage::open_rocks_database(folder));
+  ARBITER_TRY(storage::drop_uncertified_rounds(*database));
+  ARBITER_ASSIGN(const auto chain, storage::Chain::open(*database, network));
+  ARBITER_ASSIGN(ledger::Network fork, fork_at_tip(plan, *chain));
+  ARBITER_TRY(chain->turn_into(fork));
+  return fork;
+}
+
 }  // namespace
 
 Result<ledger::Network> write_fork_database(const ForkPlan& plan, const ClientOptions& daemon,
                                             const std::filesystem::path& folder) {
+  if (plan.backup) return storage::guarded([&] { return fork_from_backup(plan, folder); });
   ARBITER_ASSIGN(const ParentLedger parent,
                  plan.exported ? exported_parent(*plan.exported) : live_parent(daemon));
   if (plan.parent) ARBITER_TRY(check_is_named_parent(*plan.parent, parent));

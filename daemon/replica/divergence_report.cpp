@@ -1,7 +1,7 @@
 #include "daemon/replica/divergence_report.h"
 
-#include "daemon/replica/rewound_tables.h"
 #include "daemon/replica/round_server.h"
+#include "storage/rewound_tables.h"
 
 namespace arbiter::daemon {
 namespace {

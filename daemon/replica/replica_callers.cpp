@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "daemon/replica/replica.h"
-#include "daemon/replica/rewound_tables.h"
+#include "storage/rewound_tables.h"
 
 namespace arbiter::daemon {
 

@@ -7,8 +7,11 @@
 #include "engine/ledger/receipt.h"
 #include "engine/ledger/verifier.h"
 #include "storage/meta.h"
+#include "storage/pruning.h"
+#include "storage/rewound_tables.h"
 #include "storage/rocks_database.h"
 #include "storage/snapshots.h"
+#include "storage/stored_ledger.h"
 #include "tests/support/failing_disk.h"
 #include "tests/support/test_proposals.h"
 
@@ -143,6 +146,90 @@ TEST_F(Stored, LinksEveryEarlierLedgerToACheckpoint) {
         << id;
   }
   EXPECT_EQ(history.checkpoint_at(31, {}).error().code, ErrorCode::kNotFound);
+}
+
+TEST_F(Stored, PrunedAtAnyRoundStillRecoversAndLinksWhatItHolds) {
+  std::atomic<bool> stop = false;
+  for (uint64_t first_id = 1; first_id <= 8; ++first_id) {
+    const Opened opened = *open();
+    const History& history = opened.chain->history();
+    grow(*opened.chain, first_id + 9);
+    // Rounds are 400 ms apart.
+    EXPECT_EQ(last_round_of_age(history, 3601), first_id - 1);
+    ASSERT_EQ(last_round_of_age(history, 3600), first_id);
+    opened.chain->forget_before(first_id);
+    ASSERT_OK(erase_rounds_before(*opened.database, history.first(), stop));
+    EXPECT_EQ(history.round_holding(history.first().ledger_size - 1).error().code,
+              ErrorCode::kNotFound);
+    EXPECT_FALSE(opened.database->get(Table::kBatches, codec::to_big_endian(first_id - 1)));
+
+    const ledger::Header pinned = opened.chain->tip();
+    for (uint64_t id = first_id; id <= pinned.round_id; ++id) {
+      const ledger::Header old = history.signed_header(id)->header;
+      const auto checkpoint = history.checkpoint_at(0, {&old.ledger_size, 1});
+      EXPECT_TRUE(crypto::verify_consistency(old.ledger_size, pinned.ledger_size, old.ledger_root,
+                                             pinned.ledger_root,
+                                             checkpoint->links.at(old.ledger_size)));
+    }
+  }
+  ASSERT_OK(StoredLedger::open_checked(folder_.path()));
+}
+
+TEST_F(Stored, IsCheckedForRecordsThatAreWrongUnderTrueChecksums) {
+  const auto round = [](uint64_t id) { return codec::to_big_endian(id); };
+  Writes harms;
+  {
+    const Opened opened = *open();
+    grow(*opened.chain, 12);
+    opened.chain->checkpoint();
+    const Database& tables = *opened.database;
+    for (const Table table : {Table::kRounds, Table::kBatches, Table::kVotes}) {
+      harms.push_back({table, round(3), tables.get(table, round(4))});
+      harms.push_back({table, round(3), std::nullopt});
+    }
+    const auto entries = tables.scan(Table::kEntries, "", "\xff", 2);
+    harms.push_back({Table::kEntries, entries[0].first, entries[1].second});
+    const std::string key = *tables.last_key(Table::kState);
+    harms.push_back({Table::kState, key, "other"});
+    harms.push_back({Table::kState, key, std::nullopt});
+    harms.push_back({Table::kState, key + "more", "new"});
+    harms.push_back({Table::kTree, *tables.last_key(Table::kTree), std::nullopt});
+  }
+  const auto exchange = [&](Write write) {
+    const std::unique_ptr<Database> database = *open_rocks_database(folder_.path());
+    std::optional<std::string> before = database->get(write.table, write.key);
+    database->write({write}, Sync::kLater);
+    return Write{write.table, write.key, std::move(before)};
+  };
+  for (const Write& harm : harms) {
+    const Write remedy = exchange(harm);
+    const auto stored = StoredLedger::open_checked(folder_.path());
+    ASSERT_FALSE(stored) << &harm - harms.data();
+    EXPECT_EQ(stored.error().code, ErrorCode::kCorrupt) << stored.error().message;
+    exchange(remedy);
+  }
+  ASSERT_OK(StoredLedger::open_checked(folder_.path()));
+}
+
+TEST_F(Stored, DropsUncertifiedRoundsWhetherOrNotTheirStateIsSaved) {
+  for (const bool is_saved : {false, true}) {
+    ledger::Header certified;
+    {
+      const Opened opened = *open({.keep_changes = true});
+      Chain& chain = *opened.chain;
+      grow(chain, last_id(chain) + 5);
+      certified = chain.tip();
+      for (int i = 0; i < 3; ++i)
+        ASSERT_OK(chain.stage(next_record(chain), ledger::Signatures::kTrust));
+      chain.write();
+      chain.publish();
+      if (is_saved) chain.checkpoint();
+    }
+    ASSERT_OK(drop_uncertified_rounds(**open_rocks_database(folder_.path())));
+    const auto stored = StoredLedger::open_checked(folder_.path());
+    ASSERT_OK(stored);
+    EXPECT_EQ((*stored)->chain().tip(), certified);
+  }
 }
 
 TEST_F(Stored, GoesOnFromASnapshotAndRefusesAChangedOne) {

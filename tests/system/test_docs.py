@@ -46,7 +46,7 @@ def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch
         cluster.wait_for_log("The cluster is ready")
         monkeypatch.setenv("ARBITER_ADDR", cluster.address)
     script = re.sub(r"^\./dev .*\n", "", script_of(page), flags=re.M)
-    parts = re.split(r"^arbiterd (.*)\n", script, flags=re.M)
+    parts = re.split(r"^arbiterd (--.*)\n", script, flags=re.M)
     if len(parts) == 1 and not options:
         parts = ["", "--dev --rules examples/agent-quotas.kappa", script]
     for position, part in enumerate(parts):
