@@ -181,7 +181,7 @@ std::string collect_metrics(const Watched& watched, bool is_ready,
   add_disk_metrics(watched.data, out);
   out.gauge("storage_full", "1 while requests are refused for lack of room.")
       .add(status->is_disk_full);
-  out.counter("storage_errors_total", "Reads and writes that failed, or found damage.")
+  out.counter("storage_errors_total", "Reads for callers or scrapes that failed, or found damage.")
       .add(counters().storage_errors.get());
   add_certificate_metrics(reloaders, out);
   if (watched.http != nullptr) add_http_metrics(watched.http->counts(), out);

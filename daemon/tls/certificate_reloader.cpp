@@ -16,6 +16,15 @@ Status check_dates(const host::Tls& tls, const std::filesystem::path& path, int6
                  host::format_time(tls.cert_start_ms), host::format_time(tls.cert_expiry_ms));
 }
 
+/// Opening a pipe could wait for ever.
+Result<host::Tls> read_again(const host::TlsFiles& files) {
+  for (const std::filesystem::path& path : {files.ca, files.cert, files.key}) {
+    if (std::error_code ignored; std::filesystem::is_other(path, ignored))
+      return invalid("{}: only a plain file can be read again", host::display_name(path));
+  }
+  return host::read_tls(files);
+}
+
 }  // namespace
 
 CertificateReloader::CertificateReloader(std::string section, CertificatesPtr certificates,
@@ -34,7 +43,7 @@ void CertificateReloader::poll(int64_t steady_ms, int64_t wall_ms) {
   if (is_asked_.exchange(false)) read_at_ms_ = steady_ms;
   if (!files_have_settled(steady_ms) || !read_at_ms_ || steady_ms < *read_at_ms_) return;
 
-  Result<host::Tls> tls = host::read_tls(certificates_->files());
+  Result<host::Tls> tls = read_again(certificates_->files());
   const auto is_unchanged = [](const File& file) { return file.watch.is_unchanged(); };
   if (!std::all_of(files_.begin(), files_.end(), is_unchanged)) return;
   const Status taken = tls ? take_up(*std::move(tls), wall_ms) : Status(tls.error());

@@ -120,15 +120,17 @@ class Etcd(Server):
         self.peer_url = f"http://{host}:{port + 1}"
         self.data = Path(name).absolute()
         self.members = [self]
+        self.scheme = "http"
+        self.flags = []
 
     def launch(self):
-        url = f"http://{self.address}"
+        url = f"{self.scheme}://{self.address}"
         self.spawn("etcd", "--name", self.name, "--data-dir", self.data,
                    "--listen-client-urls", url, "--advertise-client-urls", url,
                    "--listen-peer-urls", self.peer_url,
                    "--initial-advertise-peer-urls", self.peer_url,
                    "--initial-cluster", ",".join(f"{m.name}={m.peer_url}" for m in self.members),
-                   "--heartbeat-interval", 50, "--election-timeout", 500, "--pre-vote",
+                   "--heartbeat-interval", 50, "--election-timeout", 500, "--pre-vote", *self.flags,
                    env=etcd_environment())
 
     def wait_until_ready(self):

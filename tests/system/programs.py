@@ -60,7 +60,7 @@ class Daemon:
     def wait_until_listening(self):
         def listening():
             assert self.process.poll() is None, self.log()
-            return re.search(r"listening on (\S+)\n", self.log())
+            return re.search(r'listening on ([^\s"]+)["\n]', self.log())
 
         self.address = wait_for(listening)[1]
 

@@ -6,6 +6,7 @@
 
 #include "etcd/kv.grpc.pb.h"
 #include "tests/daemon/etcd/log_user.h"
+#include "tests/support/test_certificates.h"
 
 namespace arbiter::daemon::etcd {
 namespace {
@@ -79,18 +80,6 @@ class LossyMember final : public pb::KV::Service {
   std::unique_ptr<grpc::Server> server_;
 };
 
-/// Self-signed, so it is its own authority.
-host::Tls make_certificate(const std::filesystem::path& stem) {
-  const std::string cert = stem.string() + ".crt";
-  const std::string key = stem.string() + ".key";
-  EXPECT_TRUE(testing::run_program(
-      {"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
-       "-subj", "/CN=" + stem.filename().string(), "-addext", "subjectAltName=IP:127.0.0.1",
-       "-keyout", key, "-out", cert},
-      stem.string() + ".log"));
-  return {"", testing::read_file(cert), testing::read_file(key)};
-}
-
 TEST_F(EtcdConnection, ACompactedWatchAndALostLastEventAreMended) {
   LossyMember member(outsider.client);
   LogUser user({.endpoints = {member.address}});
@@ -149,8 +138,8 @@ TEST(EtcdCluster, GoesOnWhenItsMemberIsKilledOrPaused) {
 TEST(EtcdAccess, TlsChecksBothSides) {
   EtcdProcess server;
   const std::string folder = server.folder.path();
-  const host::Tls theirs = make_certificate(folder + "/server");
-  const host::Tls ours = make_certificate(folder + "/client");
+  const host::Tls theirs = testing::make_certificate(folder + "/server");
+  const host::Tls ours = testing::make_certificate(folder + "/client");
   server.scheme = "https";
   server.flags = {"--cert-file=" + folder + "/server.crt", "--key-file=" + folder + "/server.key",
                   "--trusted-ca-file=" + folder + "/client.crt", "--client-cert-auth"};

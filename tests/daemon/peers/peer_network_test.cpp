@@ -1,7 +1,5 @@
-#include <cstdlib>
-
 #include "tests/daemon/peers/test_peers.h"
-#include "tests/support/test_data.h"
+#include "tests/support/test_certificates.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -133,16 +131,8 @@ TEST(PeerNetwork, EndsWithoutStartAndWithoutAServer) {
   EXPECT_TRUE(failed.peers->links().empty());
 }
 
-/// A certificate for 127.0.0.1 that is its own authority.
 host::Tls make_certificate() {
-  const testing::TemporaryFolder folder;
-  const std::string command = fmt::format(
-      "cd '{}' && openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 "
-      "-subj /CN=peer -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert 2>log",
-      folder.path().string());
-  EXPECT_EQ(std::system(command.c_str()), 0);
-  const std::string cert = testing::read_file(folder.path() / "cert");
-  return {cert, cert, testing::read_file(folder.path() / "key")};
+  return testing::make_certificate(testing::TemporaryFolder().path() / "peer");
 }
 
 std::shared_ptr<grpc::ServerCredentials> serving(const host::Tls& tls,
