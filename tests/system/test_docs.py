@@ -12,7 +12,8 @@ import pytest
 from cluster import Server
 from programs import BIN, PATIENCE_S, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "clients/python/README.md",
+         *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def script_of(page):
@@ -38,7 +39,7 @@ def start_cluster(site, flags):
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
 def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch, request):
     """A line that starts `arbiterd`, or a cluster with options, runs as if in another terminal."""
-    for folder in "config", "deploy", "proto":
+    for folder in "clients", "config", "deploy", "proto":
         (workplace / folder).symlink_to(ROOT / folder)
     if options := re.search(r"^\./dev cluster (--.*)", script_of(page), re.M):
         cluster = start_cluster(site, shlex.split(options[1]))
