@@ -2,6 +2,14 @@
 
 namespace arbiter::ledger {
 
+Status check_pinnable(const Header& header) {
+  if (header.next_arbiter_set == header.arbiter_set) return {};
+  return invalid(
+      "round {} changes the arbiters, so its checkpoint would still trust the retired keys: pin a "
+      "later round",
+      header.round_id);
+}
+
 std::string encode_checkpoint(const Checkpoint& checkpoint) {
   std::string bytes;
   codec::CborWriter out(bytes);

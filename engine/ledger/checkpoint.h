@@ -18,6 +18,9 @@ struct Checkpoint {
   std::map<uint64_t, std::vector<crypto::Hash>> links;
 };
 
+/// Fails for a round that changes the arbiters, whose checkpoint would not show them as retired.
+Status check_pinnable(const Header& header);
+
 std::string encode_checkpoint(const Checkpoint& checkpoint);
 Result<Checkpoint> decode_checkpoint(std::string_view bytes);
 

@@ -42,6 +42,7 @@ Status Verifier::check_shared(const Header& header) const {
 
 Status Verifier::pin(Checkpoint checkpoint) {
   ARBITER_TRY(verify_round(checkpoint.round, checkpoint.handovers));
+  ARBITER_TRY(check_pinnable(checkpoint.round.header));
   checkpoint_ = std::move(checkpoint);
   return {};
 }

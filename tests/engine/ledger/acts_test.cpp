@@ -135,6 +135,12 @@ TEST_F(Rekeyed, ACheckpointRefusesWhatTheRetiredKeyForges) {
   EXPECT_THAT(pinned(receipt(2, 2)), HasSubstr("no link"));
 }
 
+TEST_F(Rekeyed, TheRoundThatHandsOverCannotBePinned) {
+  const Status pinned = Verifier(network.genesis).pin({batches[2].round});
+  ASSERT_FALSE(pinned);
+  EXPECT_THAT(pinned.error().message, HasSubstr("pin a later round"));
+}
+
 TEST_F(Rekeyed, AnAuditFollowsTheChangeAndCatchesAQuorumThatSignsAWrongResult) {
   const auto audit = [&](const CertifiedBatch& last) {
     Auditor auditor(network);
