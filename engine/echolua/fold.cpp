@@ -172,7 +172,7 @@ class Fold::Run : vm::Host {
 
   std::string explain(Value refused) {
     std::string cause = "the state would not survive canonical JSON";
-    if (!host_.explains_states) return cause;
+    if (!host_.explains_states) return cause + "; `arbiter fold run` names the path";
     // Enough for any state within the limit, and not for one text under a million keys.
     const uint64_t ample = 64 * (std::min<uint64_t>(limits_.max_state_bytes, 1 << 30) + 1024);
     const int64_t fuel = std::exchange(machine_.fuel, static_cast<int64_t>(ample));
