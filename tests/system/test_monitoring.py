@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import socket
 import ssl
 import subprocess
@@ -93,6 +94,15 @@ def test_folds_contracts_rules_and_the_machine(start_daemon):
     assert 3 < seen["process_open_fds"] < seen["process_max_fds"]
     Path("arbiter-data/db/ballast").write_bytes(bytes(3 << 20))
     assert scrape(daemon)["storage_bytes"] - seen["storage_bytes"] == pytest.approx(3 << 20, 0.1)
+
+
+def test_with_no_room_it_lives_but_is_not_ready(start_daemon, api):
+    assert start_daemon(rules=RULES).stop() == 0
+    daemon = start_daemon("--min-free-mb", (shutil.disk_usage(".").total >> 20) + 1)
+    wait_for_readiness(daemon, "disk is full")
+    wait_for_metrics(daemon, {"storage_full": 1, "ready": 0})
+    assert not is_serving(api, daemon)
+    assert fetch(daemon.http, "/livez").body == b"ok\n"
 
 
 def start_prometheus(site, nodes):
