@@ -45,6 +45,8 @@ Command rules_parity_command();
 Command koto_compile_command();
 Command koto_lint_command();
 Command koto_run_command();
+Command koto_encode_command();
+Command koto_decode_command();
 
 // Those of `fold`.
 Command fold_run_command();

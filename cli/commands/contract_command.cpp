@@ -116,6 +116,12 @@ std::vector<Command> question_commands() {
                         "Print an account's id, as contracts see it",
                         {"arbiter contract account contract:exchange"}},
                        "account", {account}),
+      question_command(
+          {"dataspace",
+           "Print a dataspace's policy, and what an account has spent of its budget",
+           {"arbiter contract dataspace 1 alice"}},
+          "dataspace",
+          {{"dataspace", "DATASPACE", "Its number"}, {"account", "ACCOUNT", account.help, true}}),
       question_command({"granted",
                         "Print whether an account has a role or a right, or how much is left of it",
                         {"arbiter contract granted alice role Admin",

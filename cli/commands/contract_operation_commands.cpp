@@ -17,11 +17,15 @@ namespace {
 
 struct ContractOrder {
   std::string_view tool;
-  std::string name;    ///< Of the contract; or the account, in a grant.
-  std::string target;  ///< The file, entrypoint, trigger or right.
+  std::string name;    ///< Of the contract; or the account in a grant, or a policy's asset.
+  std::string target;  ///< The file, entrypoint, trigger, right or manifest root.
   std::vector<std::string> arguments;
   std::optional<std::string> detail;  ///< A trigger's arguments, or a right's subject.
   std::optional<std::string> amount;
+  uint64_t dataspace = 0;
+  std::optional<uint64_t> era;
+  std::optional<uint64_t> lane;
+  std::optional<uint64_t> expiry_ms;
   std::optional<uint64_t> gas;
   std::vector<std::string> spend;
   std::optional<std::string> code_hash;
@@ -142,6 +146,25 @@ Result<ExitStatus> change_right(const ContractOrder& order, const GlobalOptions&
   return send_order(std::move(event), order, global);
 }
 
+Result<ExitStatus> set_policy(const ContractOrder& order, const GlobalOptions& global) {
+  ARBITER_ASSIGN(const std::string asset, text_argument("ASSET", order.name));
+  ARBITER_ASSIGN(const std::string root, text_argument("ROOT", order.target));
+  codec::Map event{{"asset", asset},
+                   {"manifest_root", root.substr(root.starts_with("0x") ? 2 : 0)}};
+  for (const auto& [field, given] : {std::pair("dataspace", std::optional(order.dataspace)),
+                                     {"era", order.era},
+                                     {"lane", order.lane},
+                                     {"expiry_ms", order.expiry_ms}}) {
+    if (given > uint64_t{INT64_MAX}) return invalid("{} is at most {}", field, INT64_MAX);
+    if (given) event.set(field, *given);
+  }
+  if (order.amount) {
+    ARBITER_ASSIGN(std::string budget, text_argument("--budget", *order.amount));
+    event.set("budget", std::move(budget));
+  }
+  return send_order(std::move(event), order, global);
+}
+
 /// Builds the commands that send one order. They differ in their first parameters.
 class OrderCommand {
  public:
@@ -221,6 +244,23 @@ Command right_command(std::string_view tool, Command command) {
   return order.make(std::move(command), change_right);
 }
 
+Command policy_command() {
+  const OrderCommand order(contracts::kPolicyTool);
+  return order.make(
+      {.name = "policy",
+       .summary = "Set the whole policy of a dataspace, as the owner of its asset",
+       .examples =
+           {R"(arbiter contract policy 1 gold#market "$root" --budget 50 --caller operator)"},
+       .parameters = {{"DATASPACE", "Its number", &order->dataspace},
+                      {"ASSET", "What its handles move. It never changes", &order->name},
+                      {"ROOT", "The manifest root: 32 bytes in hex", &order->target},
+                      {"--budget N", "The most for each account in an era", &order->amount},
+                      {"--era N", "Raise it to void all handles (default: 1)", &order->era},
+                      {"--lane N", "The lane that handles name (default: 0)", &order->lane},
+                      {"--expiry-ms TIME", "The last time at which it holds", &order->expiry_ms}}},
+      set_policy);
+}
+
 }  // namespace
 
 std::vector<Command> contract_operation_commands() {
@@ -268,7 +308,8 @@ std::vector<Command> contract_operation_commands() {
       right_command(contracts::kRevokeTool,
                     {"revoke",
                      "Take back a role or a right",
-                     {"arbiter contract revoke alice role Admin --caller operator"}})};
+                     {"arbiter contract revoke alice role Admin --caller operator"}}),
+      policy_command()};
 }
 
 }  // namespace arbiter::cli

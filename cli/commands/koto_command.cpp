@@ -249,7 +249,7 @@ Command koto_command() {
           .summary = "Compile, check and run Kotodama contracts, with no daemon",
           .examples = {"arbiter koto compile till.ko"},
           .subcommands = {koto_compile_command(), koto_lint_command(), std::move(lister),
-                          koto_run_command()}};
+                          koto_run_command(), koto_encode_command(), koto_decode_command()}};
 }
 
 }  // namespace arbiter::cli

@@ -91,7 +91,7 @@ TriggerRecord Agenda::leave(std::string_view contract, const ivm::Trigger& trigg
 }
 
 void Agenda::add(std::string_view contract, const ivm::Trigger& trigger, Store& store) {
-  TriggerRecord record;
+  TriggerRecord record{.repeats_left = trigger.repeats};
   join(contract, trigger, record, store);
   store.put(key_of(Table::kTrigger, contract, trigger.name), record.encode());
 }
@@ -112,6 +112,16 @@ bool Agenda::set_status(std::string_view contract, const ivm::Trigger& trigger,
   if (status == TriggerStatus::kEnabled) join(contract, trigger, record, store);
   store.put(key, record.encode());
   return true;
+}
+
+void Agenda::reschedule(std::string_view contract, const ivm::Trigger& trigger, int64_t due_ms,
+                        Store& store) {
+  TriggerRecord record = leave(contract, trigger, store);
+  record.status = TriggerStatus::kEnabled;
+  record.position = due_ms;
+  if (record.repeats_left == 0U) record.repeats_left = 1;
+  join(contract, trigger, record, store);
+  store.put(key_of(Table::kTrigger, contract, trigger.name), record.encode());
 }
 
 Agenda::Event Agenda::take_event(const ivm::Trigger& trigger, TriggerRecord& record) {
@@ -144,7 +154,8 @@ Agenda::Event Agenda::advance(std::string_view contract, const ivm::Trigger& tri
   TriggerRecord record = leave(contract, trigger, store);
   Event event = take_event(trigger, record);
   event.fields.set("kind", kind_name(trigger.filter));
-  if (++record.fired == trigger.repeats) record.status = TriggerStatus::kFinished;
+  ++record.fired;
+  if (record.repeats_left && --*record.repeats_left == 0) record.status = TriggerStatus::kFinished;
   if (record.status == TriggerStatus::kEnabled) enqueue(contract, trigger, record.position, store);
   store.put(key_of(Table::kTrigger, contract, trigger.name), record.encode());
   return event;

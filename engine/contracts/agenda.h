@@ -44,6 +44,9 @@ class Agenda {
   /// False, and no change, for enabling one that is finished.
   bool set_status(std::string_view contract, const ivm::Trigger& trigger,
                   TriggerRecord::Status status, Store& store);
+  /// Makes a schedule next fire at that time, even one that is finished.
+  void reschedule(std::string_view contract, const ivm::Trigger& trigger, int64_t due_ms,
+                  Store& store);
   /// Counts a firing and queues the next. Gives its event, with `kind` and `missed`.
   Event advance(std::string_view contract, const ivm::Trigger& trigger, Store& store);
 

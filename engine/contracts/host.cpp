@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "engine/contracts/own_triggers.h"
+#include "engine/contracts/subscriptions.h"
 #include "engine/diagnostics/diagnostic.h"
 
 namespace arbiter::contracts {
@@ -176,6 +178,12 @@ Trapping<> ContractHost::answer(Syscall number, HostCall& call) {
       scene_.store.owe(kReadGas + kGasPerKeptByte * payload.size());
       return call.set_value(0, {TlvType::kJson, payload});
     }
+    case Syscall::kSchemaInfo:
+    case Syscall::kSchemaEncode:
+    case Syscall::kSchemaDecode:
+      return use_schema(number, call);
+    case Syscall::kExecuteQuery:
+      return query(call);
     default:
       ARBITER_TRY(check_writable());
       return change(number, call);
@@ -205,8 +213,10 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
     case Syscall::kTransferV1BatchBegin:
     case Syscall::kTransferV1BatchEnd:
       return mark_batch(number == Syscall::kTransferV1BatchBegin);
-    case Syscall::kRegisterDomain:
-      return with_one(call, world, &World::register_domain);
+    case Syscall::kRegisterDomain: {
+      ARBITER_ASSIGN(const auto domain, call.read<ivm::DomainId>(0));
+      return world.register_domain(domain);
+    }
     case Syscall::kUnregisterDomain:
       return with_one(call, world, &World::unregister_domain);
     case Syscall::kTransferDomain:
@@ -238,6 +248,21 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
                          call.word(1) != 0 ? TriggerStatus::kEnabled : TriggerStatus::kDisabled);
     case Syscall::kSetExecutionDepth:
       return set_depth(call.word(0));
+    case Syscall::kCreateTrigger:
+      return create_trigger(call);
+    case Syscall::kExecuteInstruction:
+    case Syscall::kTransferV1BatchApply:
+      return instruct(number, call);
+    case Syscall::kSubscriptionBill:
+      return bill_subscription(scene_);
+    case Syscall::kSubscriptionRecordUsage:
+      return record_usage(scene_);
+    case Syscall::kAxtBegin:
+    case Syscall::kAxtTouch:
+    case Syscall::kVerifyDsProof:
+    case Syscall::kUseAssetHandle:
+    case Syscall::kAxtCommit:
+      return step_axt(number, call);
     default:
       return trap(TrapCode::kUnsupported, "syscall {} is not supported", info_of(number).name);
   }
@@ -275,14 +300,7 @@ Trapping<> ContractHost::give_nfts_to_all(HostCall& call) {
 
 Trapping<> ContractHost::set_trigger(HostCall& call, TriggerRecord::Status status) {
   ARBITER_ASSIGN(const auto name, call.read<ivm::Name>(0));
-  if (scene_.interface != nullptr) {
-    for (const ivm::Trigger& trigger : scene_.interface->triggers) {
-      if (trigger.name != name.value) continue;
-      if (scene_.agenda.set_status(scene_.contract, trigger, status, scene_.store)) return {};
-      return trap(TrapCode::kNotFound, "the trigger {} is finished", quote(name.value));
-    }
-  }
-  return trap(TrapCode::kNotFound, "this contract has no trigger {}", quote(name.value));
+  return OwnTriggers(scene_).set_status(name.value, status);
 }
 
 Trapping<> ContractHost::set_depth(uint64_t depth) {

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "engine/contracts/agenda.h"
-#include "engine/contracts/world.h"
+#include "engine/contracts/axt.h"
+#include "engine/contracts/run_scene.h"
 #include "engine/ivm/vm/host.h"
 
 namespace arbiter::contracts {
@@ -15,20 +15,11 @@ inline constexpr uint64_t kMaxDepth = 255;
 /// The ledger as one run of one contract sees it.
 class ContractHost final : public ivm::Host {
  public:
-  /// All must outlive the host.
-  struct Scene {
-    std::string_view contract;
-    const ivm::Interface* interface = nullptr;
-    Store& store;
-    World& world;
-    Agenda& agenda;
-    int64_t now_ms = 0;
-    bool read_only = false;
-    /// What `trigger_event()` gives. Null outside a firing.
-    const codec::Map* event = nullptr;
-  };
+  explicit ContractHost(const RunScene& scene) : scene_(scene) {}
+  ContractHost(const ContractHost&) = delete;
 
-  explicit ContractHost(const Scene& scene) : scene_(scene) {}
+  /// After a run that did not trap.
+  Trapping<> finish() const;
 
   Trapping<> syscall(ivm::Syscall number, ivm::HostCall& call) override;
   Trapping<std::optional<std::string>> read_state(std::string_view path,
@@ -55,8 +46,16 @@ class ContractHost final : public ivm::Host {
   Trapping<> set_depth(uint64_t depth);
   Trapping<> mark_batch(bool begins);
 
-  Scene scene_;
+  // In host_upstream.cpp.
+  Trapping<> use_schema(ivm::Syscall number, ivm::HostCall& call);
+  Trapping<> query(ivm::HostCall& call);
+  Trapping<> instruct(ivm::Syscall number, ivm::HostCall& call);
+  Trapping<> create_trigger(ivm::HostCall& call);
+  Trapping<> step_axt(ivm::Syscall number, ivm::HostCall& call);
+
+  RunScene scene_;
   bool in_batch_ = false;
+  std::optional<AxtEnvelope> envelope_;
 };
 
 }  // namespace arbiter::contracts

@@ -9,7 +9,6 @@
 #include "engine/ivm/vm/run.h"
 
 namespace arbiter::contracts {
-namespace {
 
 using diagnostics::quote;
 
@@ -30,8 +29,6 @@ Trapping<const ivm::Entrypoint*> callable_entrypoint(const ivm::Program& program
   return entry;
 }
 
-}  // namespace
-
 std::span<const ivm::Trigger> triggers_of(const ivm::Program& program) {
   if (program.interface() == nullptr) return {};
   return program.interface()->triggers;
@@ -47,6 +44,7 @@ Trapping<> Job::pay() {
 }
 
 Report Job::finish(Trapping<> done) {
+  if (done && !executions_.empty()) done = execute_queued();
   size_t kept_bytes = report_.result.is_null() ? 0 : encoded_size(report_.result);
   for (const codec::Value& event : report_.events) kept_bytes += encoded_size(event);
   store_.owe(kGasPerKeptByte * kept_bytes);
@@ -87,6 +85,15 @@ Trapping<Job::Installed> Job::find_active(std::string_view name) {
   return trap(TrapCode::kNotFound, "the contract {} is deactivated", quote(name));
 }
 
+RunScene Job::scene_of(const Call& call) {
+  return {call.contract,  call.program.interface(),
+          store_,         *world_,
+          scene_.agenda,  scene_.environment.accounts,
+          executions_,    scene_.now_ms,
+          call.read_only, call.event,
+          call.trigger};
+}
+
 Trapping<> Job::run(Call call) {
   ivm::Invocation invocation{.arguments = std::move(call.arguments)};
   if (call.entry != nullptr) {
@@ -96,13 +103,12 @@ Trapping<> Job::run(Call call) {
   }
   ARBITER_TRY(pay());
   invocation.gas_limit = gas_limit_ - gas_spent_;
-  ContractHost host({call.contract, call.program.interface(), store_, *world_, scene_.agenda,
-                     scene_.now_ms, call.read_only, call.event});
+  ContractHost host(scene_of(call));
   ivm::Outcome outcome = ivm::run(call.program, invocation, host);
   gas_spent_ += outcome.gas_used;
   report_.result = std::move(outcome.result);
   report_.events = std::move(outcome.events);
-  if (!outcome.trap) return {};
+  if (!outcome.trap) return host.finish();
   // The VM knows only of the part that was left for it.
   if (outcome.trap->code == TrapCode::kOutOfGas)
     return trap(TrapCode::kOutOfGas, "it takes more than {} gas", gas_limit_);
@@ -125,7 +131,6 @@ Report Job::try_out(const Trial& trial, const ivm::Program& program, const ivm::
 
 Trapping<> Job::perform(Operation& operation, const AccountId& caller) {
   using OperationKind = Operation::Kind;
-  if (operation.kind == OperationKind::kExecute) return execute_trigger(operation, caller);
   const AccountId self =
       operation.contract.empty() ? caller : account_of_contract(operation.contract);
   world_.emplace(store_, Actors{caller, self, std::move(operation.spend)});
@@ -138,6 +143,12 @@ Trapping<> Job::perform(Operation& operation, const AccountId& caller) {
       return upgrade(operation);
     case OperationKind::kDeactivate:
       return deactivate(operation.contract);
+    case OperationKind::kExecute:
+      return execute_trigger({operation.contract, operation.entrypoint,
+                              std::move(operation.trigger_arguments), caller},
+                             false);
+    case OperationKind::kPolicy:
+      return world_->set_dataspace(operation.dataspace, operation.policy);
     default:
       return set_grant(operation);
   }

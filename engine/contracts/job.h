@@ -7,10 +7,12 @@
 
 #include "engine/contracts/agenda.h"
 #include "engine/contracts/environment.h"
+#include "engine/contracts/run_scene.h"
 #include "engine/contracts/trial.h"
-#include "engine/contracts/world.h"
 
 namespace arbiter::contracts {
+
+struct OwnTrigger;
 
 /// A trigger's run.
 struct Firing {
@@ -65,6 +67,7 @@ class Job {
     codec::List arguments = {};
     bool read_only = false;
     const codec::Map* event = nullptr;
+    const ivm::Trigger* trigger = nullptr;
   };
 
   // In job.cpp.
@@ -73,6 +76,7 @@ class Job {
   Trapping<Installed> find(std::string_view name);
   Trapping<Installed> find_active(std::string_view name);
   Trapping<> run(Call call);
+  RunScene scene_of(const Call& call);
   Trapping<> perform(Operation& operation, const AccountId& caller);
   Trapping<> call_by_name(Operation& operation);
   Trapping<> set_grant(const Operation& operation);
@@ -87,13 +91,17 @@ class Job {
   void remove_triggers(const Installed& contract);
 
   // In job_triggers.cpp.
-  Trapping<> execute_trigger(Operation& operation, const AccountId& caller);
-  Trapping<> run_trigger(const Installed& contract, const ivm::Trigger& trigger, codec::Map event);
+  /// `is_own`: the contract itself has asked.
+  Trapping<> execute_trigger(Execution execution, bool is_own);
+  Trapping<> execute_queued();
+  void act_for(const Installed& contract, const OwnTrigger& trigger);
+  Trapping<> run_trigger(const Installed& contract, const OwnTrigger& trigger, codec::Map event);
 
   Scene scene_;
   state::Overlay::Checkpoint start_;
   Store& store_;
   std::optional<World> world_;
+  std::vector<Execution> executions_;
   uint64_t gas_limit_;
   uint64_t gas_spent_ = kBaseGas;
   Report report_;
@@ -101,5 +109,8 @@ class Job {
 
 /// None for a program with no table.
 std::span<const ivm::Trigger> triggers_of(const ivm::Program& program);
+/// Null in a program with no table.
+Trapping<const ivm::Entrypoint*> callable_entrypoint(const ivm::Program& program,
+                                                     std::string_view name);
 
 }  // namespace arbiter::contracts

@@ -40,6 +40,10 @@ Trapping<> Job::activate(Operation& operation, ContractRecord record, const ivm:
   for (const ivm::Trigger& trigger : triggers_of(program)) {
     if (trigger.authority && trigger.authority != actors.self)
       ARBITER_TRY(world_->require_grant(*trigger.authority, record.activator, Right::kTrigger));
+    if (!is_new && store_.get(key_of(Table::kCreatedTrigger, operation.contract, trigger.name))) {
+      return trap(TrapCode::kAlreadyExists, "the contract has created a trigger {}",
+                  diagnostics::quote(trigger.name));
+    }
   }
   place(operation.contract, record, std::move(operation.code), program, scene_.agenda, store_);
   ARBITER_TRY(world_->note(is_new ? kDeployTool : kUpgradeTool,

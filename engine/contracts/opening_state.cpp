@@ -1,5 +1,6 @@
 #include "engine/contracts/opening_state.h"
 
+#include "engine/contracts/policy_fields.h"
 #include "engine/contracts/world.h"
 #include "engine/diagnostics/diagnostic.h"
 
@@ -27,6 +28,7 @@ class Founder {
     ARBITER_ASSIGN(const AccountId owner, finish_with_owner(fields));
     ARBITER_TRY(placed_at(path, ivm::Name::parse(name)));
     store_.put(key_of(Table::kRole, name), RoleRecord{owner}.encode());
+    listed_roles().insert(name, store_);
     for (size_t i = 0; holders != nullptr && i < holders->size(); ++i) {
       const std::string place = fmt::format("{}.holders[{}]", path, i);
       ARBITER_ASSIGN(const AccountId holder, account_at(place, (*holders)[i]));
@@ -57,6 +59,18 @@ class Founder {
       ARBITER_TRY(check(place, as(owner).mint(holder, asset, amount)));
     }
     return {};
+  }
+
+  /// The terms are those of a `contract.policy` request, with the number as their key.
+  Status add_dataspace(const std::string& name, const codec::Value& terms,
+                       const std::string& path) {
+    codec::FieldReader fields(terms, path);
+    const DataspaceRecord policy = read_policy(fields);
+    ARBITER_TRY(fields.finish());
+    ARBITER_ASSIGN(const auto id, placed_at(path, ivm::DataSpaceId::parse(name)));
+    const auto asset = read<AssetRecord>(store_, key_of(Table::kAsset, policy.asset));
+    if (!asset) return invalid("{}: its asset is not in the genesis", path);
+    return check(path, as(asset->owner).set_dataspace(id.number, policy));
   }
 
   Status add_account(const codec::Value& named, const std::string& path) {
@@ -95,7 +109,8 @@ Status write_opening_state(const codec::Value& opening, const Accounts& accounts
   Founder founder(accounts, state);
   for (const auto& [part, add] :
        {std::pair("roles", &Founder::add_role), std::pair("domains", &Founder::add_domain),
-        std::pair("assets", &Founder::add_asset)}) {
+        std::pair("assets", &Founder::add_asset),
+        std::pair("dataspaces", &Founder::add_dataspace)}) {
     const codec::Map* items = fields.map(part);
     if (items == nullptr) continue;
     for (const auto& [name, item] : *items)

@@ -4,6 +4,7 @@
 
 #include "engine/contracts/agenda.h"
 #include "engine/contracts/grants.h"
+#include "engine/contracts/own_triggers.h"
 #include "engine/contracts/state_query.h"
 
 namespace arbiter::contracts {
@@ -57,17 +58,19 @@ class Question {
     const auto id = identifier<AssetDefinitionId>("asset");
     const auto record = read<AssetRecord>(state_, key_of(Table::kAsset, id));
     if (!record) return {};
-    return codec::Map{{"id", id.text()},
-                      {"name", record->alias},
-                      {"owner", record->owner.text()},
-                      {"decimals", record->decimals},
-                      {"supply", amount_text(record->supply)}};
+    return with_profile({{"id", id.text()},
+                         {"name", record->alias},
+                         {"owner", record->owner.text()},
+                         {"decimals", record->decimals},
+                         {"supply", amount_text(record->supply)}},
+                        profile_key(id));
   }
 
   Value domain() {
-    const std::string name = identifier<ivm::DomainId>("domain").text();
-    const auto record = read<DomainRecord>(state_, key_of(Table::kDomain, name));
-    return record ? codec::Map{{"owner", record->owner.text()}, {"nfts", record->nfts}} : Value();
+    const auto id = identifier<ivm::DomainId>("domain");
+    const auto record = read<DomainRecord>(state_, key_of(Table::kDomain, id.text()));
+    if (!record) return {};
+    return with_profile({{"owner", record->owner.text()}, {"nfts", record->nfts}}, profile_key(id));
   }
 
   Value nft() {
@@ -89,6 +92,38 @@ class Question {
     const auto record = read<RoleRecord>(state_, key_of(Table::kRole, text("role")));
     if (!record) return {};
     return codec::Map{{"owner", record->owner.text()}, {"holders", record->holders}};
+  }
+
+  Value dataspace() {
+    const uint64_t number = dataspace_number();
+    const bool has_account = fields_.any("account") != nullptr;
+    const AccountId spender = has_account ? account_in("account") : AccountId();
+    const auto policy = read<DataspaceRecord>(state_, dataspace_key(number));
+    if (!policy) return {};
+    codec::Map answer{{"asset", policy->asset.text()},
+                      {"manifest_root", policy->manifest_root.hex()},
+                      {"era", policy->era},
+                      {"lane", policy->lane},
+                      {"budget", policy->budget ? Value(amount_text(*policy->budget)) : Value()},
+                      {"expiry_ms", policy->expiry_ms ? Value(*policy->expiry_ms) : Value()}};
+    if (!has_account) return answer;
+    const auto spent =
+        read<BalanceRecord>(state_, dataspace_spending_key(number, spender, policy->era));
+    answer.set("spent", amount_text(spent.value_or(BalanceRecord()).amount));
+    return answer;
+  }
+
+  /// One that the contract has created. Those that it declares are in `contract`.
+  Value trigger() {
+    const std::string name = text("contract");
+    const auto created = read_created_trigger(state_, name, text("trigger"));
+    if (!created) return {};
+    Value answer = ivm::to_value(created->terms);
+    const Value standing = standing_of(name, created->terms);
+    if (standing.is_null()) throw state::DamagedRecord(key_of(Table::kTrigger, name));
+    for (const auto& [field, value] : *standing.map()) answer.map()->set(field, value);
+    answer.map()->set("instructions", created->instructions.size());
+    return answer;
   }
 
   Value grant() {
@@ -117,6 +152,20 @@ class Question {
   }
   AccountId account_in(std::string_view name) { return checked(name, accounts_.parse(text(name))); }
 
+  uint64_t dataspace_number() {
+    const Value* given = fields_.any("dataspace");
+    if (given == nullptr || given->integer() == nullptr)
+      return identifier<ivm::DataSpaceId>("dataspace").number;
+    return fields_.integer("dataspace", 0, INT64_MAX).value_or(0);
+  }
+
+  /// Adds what the owner has said of a domain or an asset.
+  Value with_profile(codec::Map answer, const std::string& key) const {
+    const ProfileRecord profile = read<ProfileRecord>(state_, key).value_or(ProfileRecord());
+    if (const Value* metadata = profile.fields.find("metadata")) answer.set("metadata", *metadata);
+    return answer;
+  }
+
   Value standing_of(std::string_view name, const ivm::Trigger& trigger) const {
     constexpr std::array<std::string_view, 3> kStatuses = {"enabled", "disabled", "finished"};
     const auto record = read<TriggerRecord>(state_, key_of(Table::kTrigger, name, trigger.name));
@@ -133,7 +182,7 @@ class Question {
   const state::View& state_;
 };
 
-constexpr std::array<std::pair<std::string_view, codec::Value (Question::*)()>, 11> kQuestions = {{
+constexpr std::array<std::pair<std::string_view, codec::Value (Question::*)()>, 13> kQuestions = {{
     {"contract", &Question::contract},
     {"code", &Question::code},
     {"stored", &Question::stored},
@@ -145,6 +194,8 @@ constexpr std::array<std::pair<std::string_view, codec::Value (Question::*)()>, 
     {"detail", &Question::detail},
     {"role", &Question::role},
     {"grant", &Question::grant},
+    {"dataspace", &Question::dataspace},
+    {"trigger", &Question::trigger},
 }};
 
 }  // namespace

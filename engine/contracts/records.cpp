@@ -140,17 +140,54 @@ std::string GrantRecord::encode() const {
 }
 
 TriggerRecord TriggerRecord::decode(CborReader& in) {
-  in.array_of(3);
+  in.array_of(4);
   const uint64_t status = in.unsigned_integer();
   if (status > static_cast<uint64_t>(Status::kFinished)) in.fail("the status is unknown");
-  return {static_cast<Status>(status), in.unsigned_integer(), in.unsigned_integer()};
+  TriggerRecord record{static_cast<Status>(status), in.unsigned_integer(), in.unsigned_integer()};
+  if (!in.take_null()) record.repeats_left = in.unsigned_integer();
+  return record;
 }
 
 std::string TriggerRecord::encode() const {
   std::string bytes;
   CborWriter out(bytes);
-  out.array(3).unsigned_integer(static_cast<uint64_t>(status));
+  out.array(4).unsigned_integer(static_cast<uint64_t>(status));
   out.unsigned_integer(fired).unsigned_integer(position);
+  repeats_left ? out.unsigned_integer(*repeats_left) : out.null();
+  return bytes;
+}
+
+ProfileRecord ProfileRecord::decode(CborReader& in) {
+  codec::Value value = in.value();
+  if (value.map() != nullptr) return {std::move(*value.map())};
+  in.fail("a profile is not a map");
+  return {};
+}
+
+std::string ProfileRecord::encode() const {
+  std::string bytes;
+  CborWriter(bytes).value(fields);
+  return bytes;
+}
+
+DataspaceRecord DataspaceRecord::decode(CborReader& in) {
+  in.array_of(6);
+  DataspaceRecord record{{in.fixed<decltype(AssetDefinitionId::id)>(), ""},
+                         in.fixed<decltype(manifest_root)>(),
+                         in.unsigned_integer(),
+                         in.unsigned_integer()};
+  if (!in.take_null()) record.budget = take_amount(in);
+  if (!in.take_null()) record.expiry_ms = in.integer();
+  return record;
+}
+
+std::string DataspaceRecord::encode() const {
+  std::string bytes;
+  CborWriter out(bytes);
+  out.array(6).bytes(asset.id.view()).bytes(manifest_root.view());
+  out.unsigned_integer(era).unsigned_integer(lane);
+  budget ? out.text(amount_text(*budget)) : out.null();
+  expiry_ms ? out.integer(*expiry_ms) : out.null();
   return bytes;
 }
 

@@ -25,12 +25,17 @@ enum class Table : char {
   kAsset = 'f',
   kGrant = 'g',
   kHolder = 'h',
+  kIndex = 'i',
   kMapKeys = 'k',
   kNft = 'n',
+  kProfile = 'o',
+  kDataspace = 'p',
   kQueue = 'q',
   kRole = 'r',
   kState = 's',
   kTrigger = 't',
+  kCreatedTrigger = 'u',
+  kSpending = 'v',
   kRetired = 'w',
   kCode = 'x',
   kAgenda = 'z',
@@ -128,7 +133,7 @@ struct GrantRecord {
   std::string encode() const;
 };
 
-/// By contract and name. What the trigger is for is in the contract's code.
+/// By contract and name. What the trigger is for is in the contract's code, or in kCreatedTrigger.
 struct TriggerRecord {
   enum class Status : uint8_t { kEnabled, kDisabled, kFinished };
 
@@ -136,8 +141,30 @@ struct TriggerRecord {
   uint64_t fired = 0;
   /// When it is next due; or how many events of its kind it has had.
   uint64_t position = 0;
+  std::optional<uint64_t> repeats_left = {};  ///< Nothing for no end.
 
   static TriggerRecord decode(codec::CborReader& in);
+  std::string encode() const;
+};
+
+/// Of a domain or an asset: its `metadata`, `name`, `description` and `logo`, where it has them.
+struct ProfileRecord {
+  codec::Map fields;
+
+  static ProfileRecord decode(codec::CborReader& in);
+  std::string encode() const;
+};
+
+/// By number. It belongs to its asset's owner.
+struct DataspaceRecord {
+  AssetDefinitionId asset;
+  codec::FixedBytes<struct ManifestRootTag, 32> manifest_root = {};
+  uint64_t era = 1;
+  uint64_t lane = 0;
+  std::optional<Numeric> budget = {};  ///< For each account, in each era.
+  std::optional<int64_t> expiry_ms = {};
+
+  static DataspaceRecord decode(codec::CborReader& in);
   std::string encode() const;
 };
 
@@ -161,6 +188,40 @@ std::optional<std::string> read_own_state(const state::View& state, std::string_
                                           std::string_view path);
 /// The `.to` of a contract that exists.
 std::string read_code(const state::View& state, std::string_view contract);
+
+inline std::string profile_key(const ivm::DomainId& domain) {
+  return key_of(Table::kProfile, "domain", domain.text());
+}
+inline std::string profile_key(const AssetDefinitionId& asset) {
+  return key_of(Table::kProfile, "asset", asset);
+}
+inline std::string dataspace_key(uint64_t number) {
+  return key_of(Table::kDataspace, std::to_string(number));
+}
+/// Of a BalanceRecord. With a nonce after it, it marks a handle as used.
+inline std::string dataspace_spending_key(uint64_t number, const AccountId& account, uint64_t era) {
+  return key_of(Table::kSpending, std::to_string(number), account, std::to_string(era));
+}
+
+// What queries list. An item is what follows the table in its record's key, with no length.
+inline KeySet listed_domains() {
+  return KeySet(key_of(Table::kIndex, "domains"));
+}
+inline KeySet listed_assets() {
+  return KeySet(key_of(Table::kIndex, "assets"));
+}
+inline KeySet listed_balances() {
+  return KeySet(key_of(Table::kIndex, "balances"));
+}
+inline KeySet listed_nfts() {
+  return KeySet(key_of(Table::kIndex, "nfts"));
+}
+inline KeySet listed_roles() {
+  return KeySet(key_of(Table::kIndex, "roles"));
+}
+inline KeySet listed_details(const AccountId& account) {
+  return KeySet(key_of(Table::kIndex, "details", account));
+}
 
 inline KeySet registered_accounts() {
   return KeySet(key_of(Table::kAccounts));

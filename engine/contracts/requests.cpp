@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "engine/contracts/gas_limits.h"
+#include "engine/contracts/policy_fields.h"
 #include "engine/diagnostics/diagnostic.h"
 
 namespace arbiter::contracts {
@@ -16,7 +17,7 @@ using Kind = Operation::Kind;
 
 /// In the order of `Operation::Kind`.
 constexpr std::array kTools = {kCallTool,    kDeployTool, kUpgradeTool, kDeactivateTool,
-                               kExecuteTool, kGrantTool,  kRevokeTool};
+                               kExecuteTool, kGrantTool,  kRevokeTool,  kPolicyTool};
 
 std::string required_text(FieldReader& fields, std::string_view name) {
   fields.require(name);
@@ -78,17 +79,6 @@ void read_run_fields(FieldReader& fields, Operation& operation) {
     operation.code_hash = fields.hex<ivm::IrohaHash>("code_hash");
 }
 
-Status check_trigger(const ivm::Trigger& trigger, const ivm::Interface& interface) {
-  if (!trigger.callee_namespace.empty()) return invalid("it calls another contract");
-  const ivm::Entrypoint* callee = interface.find_entrypoint(trigger.entrypoint);
-  if (callee == nullptr || callee->kind != ivm::Entrypoint::Kind::kPublic)
-    return invalid("it must call a kotoage function");
-  if (!callee->parameters.empty())
-    return invalid("{} takes parameters; use trigger_event() instead", callee->name);
-  if (trigger.repeats == 0) return invalid("it repeats 0 times");
-  return {};
-}
-
 }  // namespace
 
 std::optional<Kind> operation_kind(std::string_view tool) {
@@ -117,6 +107,10 @@ Result<Operation> read_operation(Kind kind, const codec::Map& event) {
   if (kind == Kind::kGrant || kind == Kind::kRevoke) {
     operation.grantee = required_text(fields, "account");
     operation.grant = read_grant(fields, kind == Kind::kRevoke);
+  } else if (kind == Kind::kPolicy) {
+    fields.require("dataspace");
+    operation.dataspace = fields.integer("dataspace", 0, INT64_MAX).value_or(0);
+    operation.policy = read_policy(fields);
   } else {
     operation.contract = required_text(fields, "contract");
     if (const Status named = check_contract_name(operation.contract); !named)
@@ -135,6 +129,17 @@ Status check_request(std::string_view tool, const codec::Map& event) {
   const Result<ivm::Container> container = ivm::load_container(operation.code);
   const Status fit = container ? check_deployable(*container) : container.error();
   return fit ? fit : fit.error().at("event.code");
+}
+
+Status check_trigger(const ivm::Trigger& trigger, const ivm::Interface& interface) {
+  if (!trigger.callee_namespace.empty()) return invalid("it calls another contract");
+  const ivm::Entrypoint* callee = interface.find_entrypoint(trigger.entrypoint);
+  if (callee == nullptr || callee->kind != ivm::Entrypoint::Kind::kPublic)
+    return invalid("it must call a kotoage function");
+  if (!callee->parameters.empty())
+    return invalid("{} takes parameters; use trigger_event() instead", callee->name);
+  if (trigger.repeats == 0) return invalid("it repeats 0 times");
+  return {};
 }
 
 Status check_deployable(const ivm::Container& container) {

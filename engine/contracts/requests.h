@@ -19,6 +19,7 @@ inline constexpr std::string_view kCallTool = "contract.call";
 inline constexpr std::string_view kExecuteTool = "contract.trigger";
 inline constexpr std::string_view kGrantTool = "contract.grant";
 inline constexpr std::string_view kRevokeTool = "contract.revoke";
+inline constexpr std::string_view kPolicyTool = "contract.policy";
 /// No operation: κ is asked this, in a dry run, before an inquiry is answered.
 inline constexpr std::string_view kQueryTool = "contract.query";
 
@@ -33,7 +34,16 @@ inline constexpr std::string_view kOnlyEntrypoint = "main";
 using SpendLimits = std::map<AssetDefinitionId, Numeric>;
 
 struct Operation {
-  enum class Kind : uint8_t { kCall, kDeploy, kUpgrade, kDeactivate, kExecute, kGrant, kRevoke };
+  enum class Kind : uint8_t {
+    kCall,
+    kDeploy,
+    kUpgrade,
+    kDeactivate,
+    kExecute,
+    kGrant,
+    kRevoke,
+    kPolicy,
+  };
 
   Kind kind = Kind::kCall;
   std::string contract = {};
@@ -49,6 +59,8 @@ struct Operation {
   bool read_only = false;
   std::string grantee = {};
   Grant grant = {};
+  uint64_t dataspace = 0;
+  DataspaceRecord policy = {};
 };
 
 std::optional<Operation::Kind> operation_kind(std::string_view tool);
@@ -65,5 +77,6 @@ Status check_request(std::string_view tool, const codec::Map& event);
 
 /// Refuses what the network could not run, or whose triggers could never fire.
 Status check_deployable(const ivm::Container& container);
+Status check_trigger(const ivm::Trigger& trigger, const ivm::Interface& interface);
 
 }  // namespace arbiter::contracts

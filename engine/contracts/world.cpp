@@ -90,14 +90,19 @@ Trapping<> World::require_role(const std::string& role) {
       fmt::format("it takes the role {}{}", quote(role), exists ? "" : ", which does not exist"));
 }
 
-Trapping<> World::create_role(const ivm::Name& role) {
+Trapping<> World::create_role(const ivm::Name& role, const std::optional<AccountId>& first_holder) {
   if (!holds_role(store_, actors_.self, kRoleToCreateRoles) &&
       (actors_.spend || !holds_role(store_, actors_.authority, kRoleToCreateRoles))) {
     ARBITER_TRY(refuse(fmt::format("it takes the role {}", quote(kRoleToCreateRoles))));
   }
-  if (!store_.put(key_of(Table::kRole, role.value), RoleRecord{actors_.authority}.encode()))
+  const RoleRecord record{actors_.authority, first_holder ? 1U : 0U};
+  if (!store_.put(key_of(Table::kRole, role.value), record.encode()))
     return trap(TrapCode::kAlreadyExists, "the role {} exists", quote(role.value));
-  return note("role.create", {{"role", role.value}, {"owner", actors_.authority.text()}});
+  listed_roles().insert(role.value, store_);
+  ARBITER_TRY(note("role.create", {{"role", role.value}, {"owner", record.owner.text()}}));
+  if (!first_holder) return {};
+  store_.put(key_of(Table::kHolder, role.value, *first_holder), std::string(kHeld));
+  return note("right.grant", grant_change(record.owner, *first_holder, {Right::kRole, role.value}));
 }
 
 Trapping<RoleRecord> World::find_role(const std::string& role) {
@@ -113,6 +118,7 @@ Trapping<> World::delete_role(const ivm::Name& role) {
   if (record.holders > 0)
     return trap(TrapCode::kPermission, "the role {} is still held", quote(role.value));
   store_.erase(key_of(Table::kRole, role.value));
+  listed_roles().erase(role.value, store_);
   return note("role.delete", {{"role", role.value}});
 }
 
@@ -190,8 +196,12 @@ Trapping<> World::unregister_account(const AccountId& account) {
 Trapping<> World::set_detail(const AccountId& account, const ivm::Name& name, codec::Value value) {
   ARBITER_TRY(authorize(account, Right::kDetails, ""));
   const std::string key = key_of(Table::kDetail, account, name.value);
-  value.is_null() ? store_.erase(key)
-                  : void(store_.put(key, DetailRecord{std::move(value)}.encode()));
+  if (value.is_null()) {
+    store_.erase(key);
+    listed_details(account).erase(name.value, store_);
+  } else if (store_.put(key, DetailRecord{std::move(value)}.encode())) {
+    listed_details(account).insert(name.value, store_);
+  }
   return note("account.detail", {{"account", account.text()}, {"name", name.value}});
 }
 

@@ -33,6 +33,8 @@ class World {
   World(Store& store, Actors actors) : store_(store), actors_(std::move(actors)) {}
 
   const Actors& actors() const { return actors_; }
+  /// For the next run of the same job.
+  void act_for(Actors actors) { actors_ = std::move(actors); }
   Trapping<> note(std::string_view type, codec::Map change);
   Trapping<> assume(const std::string& what);
   codec::List take_changes() { return std::move(changes_); }
@@ -44,7 +46,7 @@ class World {
   /// Of the authority. An empty role is no demand.
   Trapping<> require_role(const std::string& role);
   /// For holders of kRoleToCreateRoles. Otherwise anyone could take a name that contracts trust.
-  Trapping<> create_role(const ivm::Name& role);
+  Trapping<> create_role(const ivm::Name& role, const std::optional<AccountId>& first_holder = {});
   Trapping<> delete_role(const ivm::Name& role);
   /// Grants outlast a call, so they are made in the name of `self` alone.
   Trapping<> grant(const AccountId& grantee, const Grant& given);
@@ -54,15 +56,19 @@ class World {
                            std::string_view subject = "");
 
   // In world_assets.cpp. What is registered belongs to the authority.
-  Trapping<> register_asset(const AssetDefinitionId& asset, uint64_t decimals);
+  Trapping<> register_asset(const AssetDefinitionId& asset, uint64_t decimals,
+                            codec::Map profile = {});
   Trapping<> unregister_asset(const AssetDefinitionId& asset);
+  /// Gives the asset itself a new owner.
+  Trapping<> transfer_definition(const AccountId& from, const AssetDefinitionId& asset,
+                                 const AccountId& to);
   Trapping<> mint(const AccountId& to, const AssetDefinitionId& asset, const Numeric& amount);
   Trapping<> burn(const AccountId& from, const AssetDefinitionId& asset, const Numeric& amount);
   Trapping<> transfer(const AccountId& from, const AccountId& to, const AssetDefinitionId& asset,
                       const Numeric& amount);
 
   // In world_nfts.cpp.
-  Trapping<> register_domain(const ivm::DomainId& domain);
+  Trapping<> register_domain(const ivm::DomainId& domain, codec::Map profile = {});
   Trapping<> unregister_domain(const ivm::DomainId& domain);
   /// `from`, if given, must be its owner.
   Trapping<> transfer_domain(const std::optional<AccountId>& from, const ivm::DomainId& domain,
@@ -75,6 +81,13 @@ class World {
   Trapping<> set_nft_metadata(const ivm::NftId& nft, const std::optional<ivm::Name>& field,
                               codec::Value value);
   Trapping<> burn_nft(const ivm::NftId& nft);
+
+  // In world_profiles.cpp, for owners. With no value, the key is removed.
+  Trapping<> set_domain_metadata(const ivm::DomainId& domain, const ivm::Name& name,
+                                 std::optional<codec::Value> value);
+  Trapping<> set_asset_metadata(const AssetDefinitionId& asset, const ivm::Name& name,
+                                std::optional<codec::Value> value);
+  Trapping<> set_dataspace(uint64_t number, const DataspaceRecord& policy);
 
  private:
   bool acts_for(const AccountId& owner) const;
@@ -90,6 +103,8 @@ class World {
   Trapping<bool> set_holder(const AccountId& account, const std::string& role, bool holds);
 
   Trapping<AssetRecord> find_asset(const AssetDefinitionId& asset, const Numeric& amount);
+  /// Gives the name by which changes call it.
+  Trapping<std::string> require_asset_owner(const AssetDefinitionId& asset);
   Trapping<> issue(const AssetDefinitionId& asset, AssetRecord& record, const Numeric& amount);
   Trapping<> debit(const AccountId& from, const AssetDefinitionId& asset, AssetRecord& record,
                    const Numeric& amount);
@@ -97,6 +112,10 @@ class World {
 
   Trapping<DomainRecord> find_domain(const ivm::DomainId& domain);
   Trapping<NftRecord> nft_to_change(const ivm::NftId& nft);
+
+  Trapping<> write_profile(const std::string& key, codec::Map profile);
+  Trapping<> set_metadata(const std::string& key, const ivm::Name& name,
+                          std::optional<codec::Value> value);
 
   Store& store_;
   Actors actors_;

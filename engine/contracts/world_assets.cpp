@@ -10,7 +10,13 @@ std::string asset_name(const AssetDefinitionId& asset, const std::string& alias)
 void write_balance(const AccountId& account, const AssetDefinitionId& asset, const Numeric& amount,
                    Store& store) {
   const std::string key = key_of(Table::kBalance, account, asset);
-  amount.is_zero() ? store.erase(key) : void(store.put(key, BalanceRecord{amount}.encode()));
+  const auto item = [&] { return std::string(account.key.view()).append(asset.id.view()); };
+  if (amount.is_zero()) {
+    store.erase(key);
+    listed_balances().erase(item(), store);
+  } else if (store.put(key, BalanceRecord{amount}.encode())) {
+    listed_balances().insert(item(), store);
+  }
 }
 
 Trapping<Numeric> in_range(const std::optional<Numeric>& amount) {
@@ -20,12 +26,15 @@ Trapping<Numeric> in_range(const std::optional<Numeric>& amount) {
 
 }  // namespace
 
-Trapping<> World::register_asset(const AssetDefinitionId& asset, uint64_t decimals) {
+Trapping<> World::register_asset(const AssetDefinitionId& asset, uint64_t decimals,
+                                 codec::Map profile) {
   const std::string name = asset_name(asset, asset.alias);
   if (!store_.put(key_of(Table::kAsset, asset),
                   AssetRecord{actors_.authority, asset.alias, decimals}.encode())) {
     return trap(TrapCode::kAlreadyExists, "the asset {} exists", name);
   }
+  listed_assets().insert(asset.id.view(), store_);
+  ARBITER_TRY(write_profile(profile_key(asset), std::move(profile)));
   return note("asset.register", {{"asset", name}, {"owner", actors_.authority.text()}});
 }
 
@@ -55,7 +64,28 @@ Trapping<> World::unregister_asset(const AssetDefinitionId& asset) {
   if (!record.supply.is_zero())
     return trap(TrapCode::kPermission, "{} of {} are still held", record.supply.text(), name);
   store_.erase(key_of(Table::kAsset, asset));
+  store_.erase(profile_key(asset));
+  listed_assets().erase(asset.id.view(), store_);
   return note("asset.unregister", {{"asset", name}});
+}
+
+Trapping<std::string> World::require_asset_owner(const AssetDefinitionId& asset) {
+  ARBITER_ASSIGN(const AssetRecord record, find_asset(asset, {}));
+  std::string name = asset_name(asset, record.alias);
+  ARBITER_TRY(require_owner(record.owner, name));
+  return name;
+}
+
+Trapping<> World::transfer_definition(const AccountId& from, const AssetDefinitionId& asset,
+                                      const AccountId& to) {
+  ARBITER_ASSIGN(AssetRecord record, find_asset(asset, {}));
+  const std::string name = asset_name(asset, record.alias);
+  if (from != record.owner)
+    ARBITER_TRY(refuse(fmt::format("{} must belong to {}", name, from.text())));
+  ARBITER_TRY(require_owner(record.owner, name));
+  record.owner = to;
+  store_.put(key_of(Table::kAsset, asset), record.encode());
+  return note("asset.owner", {{"asset", name}, {"from", from.text()}, {"to", to.text()}});
 }
 
 Trapping<> World::issue(const AssetDefinitionId& asset, AssetRecord& record,

@@ -1,3 +1,4 @@
+#include "engine/contracts/document_gas.h"
 #include "engine/contracts/world.h"
 
 namespace arbiter::contracts {
@@ -5,9 +6,11 @@ namespace arbiter::contracts {
 using ivm::DomainId;
 using ivm::NftId;
 
-Trapping<> World::register_domain(const DomainId& domain) {
+Trapping<> World::register_domain(const DomainId& domain, codec::Map profile) {
   if (!store_.put(key_of(Table::kDomain, domain.text()), DomainRecord{actors_.authority}.encode()))
     return trap(TrapCode::kAlreadyExists, "the domain {} exists", domain.text());
+  listed_domains().insert(domain.text(), store_);
+  ARBITER_TRY(write_profile(profile_key(domain), std::move(profile)));
   return note("domain.register", {{"domain", domain.text()}, {"owner", actors_.authority.text()}});
 }
 
@@ -25,6 +28,8 @@ Trapping<> World::unregister_domain(const DomainId& domain) {
   if (record.nfts > 0)
     return trap(TrapCode::kPermission, "{} NFTs of {} are still held", record.nfts, domain.text());
   store_.erase(key_of(Table::kDomain, domain.text()));
+  store_.erase(profile_key(domain));
+  listed_domains().erase(domain.text(), store_);
   return note("domain.unregister", {{"domain", domain.text()}});
 }
 
@@ -45,6 +50,7 @@ Trapping<> World::mint_nft(const NftId& nft, const AccountId& owner) {
   ARBITER_TRY(authorize(domain.owner, Right::kIssue, nft.domain.text()));
   if (!store_.put(key_of(Table::kNft, nft.text()), NftRecord{owner}.encode()))
     return trap(TrapCode::kAlreadyExists, "the NFT {} exists", nft.text());
+  listed_nfts().insert(nft.text(), store_);
   ++domain.nfts;
   ++domain.minted;
   store_.put(key_of(Table::kDomain, nft.domain.text()), domain.encode());
@@ -64,7 +70,7 @@ Trapping<NftRecord> World::nft_to_change(const NftId& nft) {
     ARBITER_TRY(assume(fmt::format("the NFT {} exists", nft.text())));
     ARBITER_TRY(mint_nft(nft, actors_.authority));
   }
-  std::optional<NftRecord> record = read<NftRecord>(store_, key);
+  std::optional<NftRecord> record = read_document<NftRecord>(store_, key);
   if (!record) return trap(TrapCode::kNotFound, "there is no NFT {}", nft.text());
   ARBITER_TRY(authorize(record->owner, Right::kNft, nft.text()));
   return *std::move(record);
@@ -102,6 +108,7 @@ Trapping<> World::burn_nft(const NftId& nft) {
   --domain.nfts;
   store_.put(key_of(Table::kDomain, nft.domain.text()), domain.encode());
   store_.erase(key_of(Table::kNft, nft.text()));
+  listed_nfts().erase(nft.text(), store_);
   return note("nft.burn", {{"nft", nft.text()}, {"from", record.owner.text()}});
 }
 

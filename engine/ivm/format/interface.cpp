@@ -4,6 +4,8 @@
 #include <array>
 #include <set>
 
+#include <fmt/format.h>
+
 #include "engine/codec/cbor.h"
 #include "engine/codec/fields.h"
 
@@ -79,7 +81,7 @@ Value variable_value(const StateVariable& variable) {
 template <typename Enum, size_t Size>
 Result<Enum> enum_named(const std::array<std::string_view, Size>& names, std::string_view name) {
   const auto found = std::find(names.begin(), names.end(), name);
-  if (found == names.end()) return invalid("an unknown kind");
+  if (found == names.end()) return invalid("expected one of: {}", fmt::join(names, ", "));
   return static_cast<Enum>(found - names.begin());
 }
 
@@ -251,6 +253,18 @@ Value to_value(const Interface& interface) {
                     {"entrypoints", list_of(interface.entrypoints, entrypoint_value)},
                     {"triggers", list_of(interface.triggers, trigger_value)},
                     {"state", list_of(interface.state, variable_value)}};
+}
+
+Value to_value(const Trigger& trigger) {
+  return trigger_value(trigger);
+}
+
+Result<Trigger> trigger_from_value(const Value& value) {
+  FieldReader reader(value);
+  Trigger trigger;
+  ARBITER_TRY(read_trigger(reader, trigger));
+  ARBITER_TRY(reader.finish());
+  return trigger;
 }
 
 std::string encode_interface(const Interface& interface) {

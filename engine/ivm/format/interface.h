@@ -138,6 +138,9 @@ struct Interface {
 
 /// As JSON, for manifests: `contract`, `entrypoints`, `triggers` and `state`.
 codec::Value to_value(const Interface& interface);
+codec::Value to_value(const Trigger& trigger);
+/// Its name and its entrypoint are empty where they are absent.
+Result<Trigger> trigger_from_value(const codec::Value& value);
 
 /// The literal's payload.
 std::string encode_interface(const Interface& interface);

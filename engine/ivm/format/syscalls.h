@@ -65,14 +65,14 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
   X(kNftBurnAsset, 0x28, "NFT_BURN_ASSET", kHost, "NftId")                                        \
   X(kTransferV1BatchBegin, 0x29, "TRANSFER_V1_BATCH_BEGIN", kHost, "")                            \
   X(kTransferV1BatchEnd, 0x2A, "TRANSFER_V1_BATCH_END", kHost, "")                                \
-  X(kTransferV1BatchApply, 0x2B, "TRANSFER_V1_BATCH_APPLY", kNobody, "NoritoBytes")               \
+  X(kTransferV1BatchApply, 0x2B, "TRANSFER_V1_BATCH_APPLY", kHost, "NoritoBytes")                 \
   X(kCreateRole, 0x30, "CREATE_ROLE", kHost, "Name, Json permissions")                            \
   X(kDeleteRole, 0x31, "DELETE_ROLE", kHost, "Name")                                              \
   X(kGrantRole, 0x32, "GRANT_ROLE", kHost, "AccountId, Name")                                     \
   X(kRevokeRole, 0x33, "REVOKE_ROLE", kHost, "AccountId, Name")                                   \
   X(kGrantPermission, 0x34, "GRANT_PERMISSION", kHost, "AccountId, Name|Json")                    \
   X(kRevokePermission, 0x35, "REVOKE_PERMISSION", kHost, "AccountId, Name|Json")                  \
-  X(kCreateTrigger, 0x40, "CREATE_TRIGGER", kNobody, "Json")                                      \
+  X(kCreateTrigger, 0x40, "CREATE_TRIGGER", kHost, "Json")                                        \
   X(kRemoveTrigger, 0x41, "REMOVE_TRIGGER", kHost, "Name")                                        \
   X(kSetTriggerEnabled, 0x42, "SET_TRIGGER_ENABLED", kHost, "Name, int")                          \
   X(kDeactivateContractInstance, 0x43, "DEACTIVATE_CONTRACT_INSTANCE", kNobody, "NoritoBytes")    \
@@ -90,9 +90,9 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
     "Name map, NoritoBytes (the key's TLV) -> Name")                                              \
   X(kJsonEncode, 0x57, "JSON_ENCODE", kVm, "Json -> NoritoBytes")                                 \
   X(kJsonDecode, 0x58, "JSON_DECODE", kVm, "Bytes|Json? (a framed Json, or JSON text) -> Json?")  \
-  X(kSchemaEncode, 0x59, "SCHEMA_ENCODE", kNobody, "Name, Json -> NoritoBytes")                   \
-  X(kSchemaDecode, 0x5A, "SCHEMA_DECODE", kNobody, "Name, NoritoBytes -> Json")                   \
-  X(kSchemaInfo, 0x5B, "SCHEMA_INFO", kNobody, "Name -> Json")                                    \
+  X(kSchemaEncode, 0x59, "SCHEMA_ENCODE", kHost, "Name, Json -> NoritoBytes")                     \
+  X(kSchemaDecode, 0x5A, "SCHEMA_DECODE", kHost, "Name, NoritoBytes -> Json")                     \
+  X(kSchemaInfo, 0x5B, "SCHEMA_INFO", kHost, "Name -> Json")                                      \
   X(kNameDecode, 0x5C, "NAME_DECODE", kVm, "Bytes? (a framed Name, or its text) -> Name?")        \
   X(kPointerToNorito, 0x5D, "POINTER_TO_NORITO", kVm, "any -> NoritoBytes (its TLV)")             \
   X(kPointerFromNorito, 0x5E, "POINTER_FROM_NORITO", kVm,                                         \
@@ -104,9 +104,9 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
   X(kZkVoteVerifyTally, 0x63, "ZK_VOTE_VERIFY_TALLY", kNobody, "NoritoBytes -> int")              \
   X(kZkRootsGet, 0x64, "ZK_ROOTS_GET", kNobody, "NoritoBytes -> NoritoBytes")                     \
   X(kZkVoteGetTally, 0x65, "ZK_VOTE_GET_TALLY", kNobody, "NoritoBytes -> NoritoBytes")            \
-  X(kVrfVerify, 0x66, "VRF_VERIFY", kNobody,                                                      \
+  X(kVrfVerify, 0x66, "VRF_VERIFY", kVm,                                                          \
     "Blob input, Blob key, Blob proof, int variant -> Blob?, int status")                         \
-  X(kVrfVerifyBatch, 0x67, "VRF_VERIFY_BATCH", kNobody,                                           \
+  X(kVrfVerifyBatch, 0x67, "VRF_VERIFY_BATCH", kVm,                                               \
     "Bytes -> NoritoBytes?, int status, int index")                                               \
   X(kZkVerifyBatch, 0x68, "ZK_VERIFY_BATCH", kNobody, "NoritoBytes -> NoritoBytes, int status")   \
   X(kNumericFromInt, 0x69, "NUMERIC_FROM_INT", kVm, "int -> Numeric")                             \
@@ -132,28 +132,28 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
   X(kJsonGetBlobHex, 0x7D, "JSON_GET_BLOB_HEX", kVm, "Json, Name -> Blob")                        \
   X(kVrfEpochSeed, 0x7E, "VRF_EPOCH_SEED", kNobody, "NoritoBytes -> NoritoBytes, int status")     \
   X(kSm3Hash, 0x90, "SM3_HASH", kVm, "Bytes -> Blob")                                             \
-  X(kSm2Verify, 0x91, "SM2_VERIFY", kNobody,                                                      \
+  X(kSm2Verify, 0x91, "SM2_VERIFY", kVm,                                                          \
     "Blob message, Blob signature, Blob key, Blob? id -> int")                                    \
-  X(kSm4GcmSeal, 0x92, "SM4_GCM_SEAL", kNobody, "Blob key, Blob nonce, Blob? aad, Blob -> Blob")  \
-  X(kSm4GcmOpen, 0x93, "SM4_GCM_OPEN", kNobody, "Blob key, Blob nonce, Blob? aad, Blob -> Blob?") \
-  X(kSm4CcmSeal, 0x94, "SM4_CCM_SEAL", kNobody,                                                   \
+  X(kSm4GcmSeal, 0x92, "SM4_GCM_SEAL", kVm, "Blob key, Blob nonce, Blob? aad, Blob -> Blob")      \
+  X(kSm4GcmOpen, 0x93, "SM4_GCM_OPEN", kVm, "Blob key, Blob nonce, Blob? aad, Blob -> Blob?")     \
+  X(kSm4CcmSeal, 0x94, "SM4_CCM_SEAL", kVm,                                                       \
     "Blob key, Blob nonce, Blob? aad, Blob, int tag size -> Blob")                                \
-  X(kSm4CcmOpen, 0x95, "SM4_CCM_OPEN", kNobody,                                                   \
+  X(kSm4CcmOpen, 0x95, "SM4_CCM_OPEN", kVm,                                                       \
     "Blob key, Blob nonce, Blob? aad, Blob, int tag size -> Blob?")                               \
   X(kSha256Hash, 0x96, "SHA256_HASH", kVm, "Bytes -> Blob")                                       \
   X(kSha3Hash, 0x97, "SHA3_HASH", kVm, "Bytes -> Blob")                                           \
-  X(kExecuteInstruction, 0xA0, "EXECUTE_INSTRUCTION", kNobody, "NoritoBytes")                     \
-  X(kExecuteQuery, 0xA1, "EXECUTE_QUERY", kNobody, "NoritoBytes -> NoritoBytes")                  \
+  X(kExecuteInstruction, 0xA0, "EXECUTE_INSTRUCTION", kHost, "NoritoBytes")                       \
+  X(kExecuteQuery, 0xA1, "EXECUTE_QUERY", kHost, "NoritoBytes -> NoritoBytes")                    \
   X(kCreateNftsForAllUsers, 0xA2, "CREATE_NFTS_FOR_ALL_USERS", kHost, "")                         \
   X(kSetExecutionDepth, 0xA3, "SET_EXECUTION_DEPTH", kHost, "int")                                \
   X(kGetAuthority, 0xA4, "GET_AUTHORITY", kHost, "-> AccountId")                                  \
-  X(kSubscriptionBill, 0xA5, "SUBSCRIPTION_BILL", kNobody, "")                                    \
-  X(kSubscriptionRecordUsage, 0xA6, "SUBSCRIPTION_RECORD_USAGE", kNobody, "")                     \
-  X(kAxtBegin, 0xB0, "AXT_BEGIN", kNobody, "AxtDescriptor")                                       \
-  X(kAxtTouch, 0xB1, "AXT_TOUCH", kNobody, "DataSpaceId, NoritoBytes?")                           \
-  X(kAxtCommit, 0xB2, "AXT_COMMIT", kNobody, "")                                                  \
-  X(kVerifyDsProof, 0xB3, "VERIFY_DS_PROOF", kNobody, "DataSpaceId, ProofBlob?")                  \
-  X(kUseAssetHandle, 0xB4, "USE_ASSET_HANDLE", kNobody, "AssetHandle, NoritoBytes, ProofBlob?")   \
+  X(kSubscriptionBill, 0xA5, "SUBSCRIPTION_BILL", kHost, "")                                      \
+  X(kSubscriptionRecordUsage, 0xA6, "SUBSCRIPTION_RECORD_USAGE", kHost, "")                       \
+  X(kAxtBegin, 0xB0, "AXT_BEGIN", kHost, "AxtDescriptor")                                         \
+  X(kAxtTouch, 0xB1, "AXT_TOUCH", kHost, "DataSpaceId, NoritoBytes?")                             \
+  X(kAxtCommit, 0xB2, "AXT_COMMIT", kHost, "")                                                    \
+  X(kVerifyDsProof, 0xB3, "VERIFY_DS_PROOF", kHost, "DataSpaceId, ProofBlob?")                    \
+  X(kUseAssetHandle, 0xB4, "USE_ASSET_HANDLE", kHost, "AssetHandle, NoritoBytes, ProofBlob?")     \
   X(kInputPublishTlv, 0xE0, "INPUT_PUBLISH_TLV", kVm, "any? -> any? (a copy that cannot change)") \
   X(kAlloc, 0xF0, "ALLOC", kVm, "int bytes -> int address (zeroed heap)")                         \
   X(kGetPublicInput, 0xF1, "GET_PUBLIC_INPUT", kHost,                                             \
@@ -168,7 +168,7 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
   X(kGetMerkleCompact, 0xFA, "GET_MERKLE_COMPACT", kNobody,                                       \
     "int address, int out, int depth, int root out -> int")                                       \
   X(kUseNullifier, 0xFB, "USE_NULLIFIER", kNobody, "int")                                         \
-  X(kVerifySignature, 0xFC, "VERIFY_SIGNATURE", kNobody,                                          \
+  X(kVerifySignature, 0xFC, "VERIFY_SIGNATURE", kVm,                                              \
     "Blob message, Blob signature, Blob key, int scheme -> int")                                  \
   X(kGetPrivateInput, 0xFD, "GET_PRIVATE_INPUT", kVm,                                             \
     "int index -> int (tagged private in ZK mode)")                                               \
@@ -196,6 +196,8 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
     "Json, Name -> Numeric (from a number or a string)")                                          \
   X(kJsonGetAssetDefinition, 0xCD, "JSON_GET_ASSET_DEFINITION", kVm,                              \
     "Json, Name -> AssetDefinitionId")                                                            \
+  X(kJsonSet, 0xCE, "JSON_SET", kVm,                                                              \
+    "Json, Name path, value, int (its Type::Kind) -> Json (a copy, with that field set)")         \
   X(kContractAccount, 0xD0, "CONTRACT_ACCOUNT", kHost,                                            \
     "-> AccountId (the running contract's own)")                                                  \
   X(kHasRole, 0xD1, "HAS_ROLE", kHost, "AccountId, Name -> int")                                  \

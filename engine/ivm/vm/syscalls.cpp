@@ -1,25 +1,13 @@
 // The syscalls that need nothing but the machine, and the routing of the others.
 
 #include "engine/codec/json.h"
-#include "engine/crypto/digests.h"
 #include "engine/crypto/sha256.h"
 #include "engine/ivm/format/norito.h"
+#include "engine/ivm/primitives/hashes.h"
 #include "engine/ivm/vm/calls.h"
 
 namespace arbiter::ivm {
 namespace {
-
-template <typename T>
-Trapping<T> well_formed(Result<T> result) {
-  if (result) return *std::move(result);
-  return Trap{TrapCode::kNoritoInvalid, result.error().message};
-}
-
-Trapping<std::string_view> priced_bytes(HostCall& call, size_t index, Price price) {
-  ARBITER_ASSIGN(const std::string_view bytes, call.bytes(index));
-  ARBITER_TRY(call.charge(price.of(bytes.size())));
-  return bytes;
-}
 
 Trapping<> raise_trap(HostCall& call) {
   Trap raised{static_cast<TrapCode>(call.word(0)), ""};
@@ -101,8 +89,8 @@ Trapping<> hash_call(HostCall& call, Syscall number) {
     return call.set_value(0, {TlvType::kBlob, hash.view()});
   };
   if (number == Syscall::kSha256Hash) return give(crypto::sha256(bytes));
-  if (number == Syscall::kSha3Hash) return give(crypto::sha3_256(bytes));
-  if (number == Syscall::kSm3Hash) return give(crypto::sm3(bytes));
+  if (number == Syscall::kSha3Hash) return give(sha3_256(bytes));
+  if (number == Syscall::kSm3Hash) return give(sm3(bytes));
   return give(iroha_hash(bytes));
 }
 
@@ -137,12 +125,23 @@ Trapping<> build_path(HostCall& call, Syscall number) {
   return give_encoded(call, path);
 }
 
-/// From a frame, or else from text.
+Trap of_another_type(TlvView value) {
+  return trap(TrapCode::kNoritoInvalid, "the bytes hold {}, which is not the type asked for",
+              name_of(value.type));
+}
+
+/// From a frame, from what POINTER_TO_NORITO made, or else from text.
 template <typename T>
 Trapping<> decode_bytes(HostCall& call, Price price) {
-  ARBITER_ASSIGN(const TlvView value, call.value(0));
+  ARBITER_ASSIGN(TlvView value, call.value(0));
   if (value.type != T::kType) ARBITER_TRY(call.bytes(0));
   ARBITER_TRY(call.charge(price.of(value.payload.size())));
+  // No name or JSON starts with a zero, and each envelope does.
+  if (value.payload.starts_with('\0')) {
+    ARBITER_TRY(call.charge(kHashPrice.of(value.payload.size())));
+    ARBITER_ASSIGN(value, well_formed(decode_tlv(value.payload)));
+    if (value.type != T::kType) return of_another_type(value);
+  }
   auto decoded = T::decode(value.payload);
   if (!decoded && !value.payload.starts_with("NRT0")) decoded = T::parse(value.payload);
   ARBITER_ASSIGN(const T result, well_formed(std::move(decoded)));
@@ -151,12 +150,14 @@ Trapping<> decode_bytes(HostCall& call, Price price) {
 
 Trapping<> unwrap_pointer(HostCall& call) {
   ARBITER_ASSIGN(const std::string_view bytes, priced_bytes(call, 0, kHashPrice));
-  ARBITER_ASSIGN(const TlvView value, well_formed(decode_tlv(bytes)));
-  const auto wanted = call.is_null(1) ? value.type : tlv_type_numbered(call.word(1));
-  if (!wanted || (value.type != *wanted && !(is_bytes(value.type) && is_bytes(*wanted)))) {
-    return trap(TrapCode::kNoritoInvalid, "the bytes hold {}, which is not the type asked for",
-                name_of(value.type));
-  }
+  std::optional<TlvType> wanted = tlv_type_numbered(call.word(1));
+  // A bare frame, such as SCHEMA_ENCODE makes, is the payload itself.
+  const bool is_frame = wanted && !is_bytes(*wanted) && bytes.starts_with("NRT0");
+  ARBITER_ASSIGN(const TlvView value,
+                 is_frame ? TlvView{*wanted, bytes} : well_formed(decode_tlv(bytes)));
+  if (call.is_null(1)) wanted = value.type;
+  if (!wanted || (value.type != *wanted && !(is_bytes(value.type) && is_bytes(*wanted))))
+    return of_another_type(value);
   if (is_bytes(value.type)) return call.set_value(0, {*wanted, value.payload});
   // A caller may have chosen the bytes, and a second layout of an account would be a second key.
   ARBITER_TRY(call.charge(decoding_gas(value) + kCodecPrice.of(value.payload.size())));
@@ -215,9 +216,9 @@ Trapping<> give_parsed(HostCall& call, std::string_view text) {
 }
 
 Trapping<> json_field_call(HostCall& call, Syscall number) {
-  ARBITER_ASSIGN(const Json json, call.read<Json>(0));
+  ARBITER_ASSIGN(Json json, call.read<Json>(0));
   ARBITER_ASSIGN(const Name key, call.read<Name>(1));
-  const codec::Value* field = json.value.map() ? json.value.map()->find(key.value) : nullptr;
+  const codec::Value* field = json_member(json.value, key.value);
   if (!field) return trap(TrapCode::kNoritoInvalid, "the JSON has no field `{}`", key.value);
   if (number == Syscall::kJsonGetJson) return give_encoded(call, Json{*field});
   if (number == Syscall::kJsonGetI64 && field->integer()) {
@@ -258,6 +259,9 @@ Trapping<> route(Machine& machine, Syscall number) {
       return run_state_call(machine, number);
     case kHash: case kSha256Hash: case kSha3Hash: case kSm3Hash:
       return hash_call(call, number);
+    case kVerifySignature: case kSm2Verify: case kVrfVerify: case kVrfVerifyBatch:
+    case kSm4GcmSeal: case kSm4GcmOpen: case kSm4CcmSeal: case kSm4CcmOpen:
+      return run_crypto_call(machine, number);
     case kTlvEq: case kValueEq:
       return compare_values(machine, call, number);
     case kBuildPathMapKey: case kBuildPathKeyNorito:
@@ -269,6 +273,8 @@ Trapping<> route(Machine& machine, Syscall number) {
     case kJsonGetI64: case kJsonGetJson: case kJsonGetName: case kJsonGetAccountId:
     case kJsonGetNftId: case kJsonGetBlobHex: case kJsonGetNumeric: case kJsonGetAssetDefinition:
       return json_field_call(call, number);
+    case kJsonSet:
+      return set_json_field(call);
     case kNumericFromInt: case kNumericToInt: case kNumericAdd: case kNumericSub: case kNumericMul:
     case kNumericDiv: case kNumericRem: case kNumericNeg: case kNumericEq: case kNumericNe:
     case kNumericLt: case kNumericLe: case kNumericGt: case kNumericGe: case kNumericRescale:
@@ -284,11 +290,14 @@ Trapping<> route(Machine& machine, Syscall number) {
 
 }  // namespace
 
-Trapping<> run_syscall(Machine& machine, Syscall number) {
-  Trapping<> result = route(machine, number);
+Trapping<> concluded(Machine& machine, std::string_view name, Trapping<> result) {
   machine.copies.clear();
   if (result || result.error().code != TrapCode::kNoritoInvalid) return result;
-  return trap(TrapCode::kNoritoInvalid, "{}: {}", info_of(number).name, result.error().message);
+  return trap(TrapCode::kNoritoInvalid, "{}: {}", name, result.error().message);
+}
+
+Trapping<> run_syscall(Machine& machine, Syscall number) {
+  return concluded(machine, info_of(number).name, route(machine, number));
 }
 
 }  // namespace arbiter::ivm

@@ -9,6 +9,17 @@ namespace arbiter::kotodama {
 using ivm::Opcode;
 using ivm::Syscall;
 
+namespace {
+
+ivm::Type::Kind kind_in_abi(const Type& scalar) {
+  using enum ivm::Type::Kind;
+  if (scalar.is_word()) return scalar.is(Type::Kind::kInt) ? kInt : kBool;
+  if (scalar.is(Type::Kind::kString)) return kString;
+  return scalar.is(Type::Kind::kNumeric) ? kNumeric : kPointer;
+}
+
+}  // namespace
+
 ir::Values Lowerer::lower_call(const Expression& node) {
   const ExpressionFacts& facts = analysis_.of(node);
   if (facts.symbol.kind == Symbol::Kind::kStruct) return operands_of(node);
@@ -83,6 +94,12 @@ ir::Values Lowerer::lower_intrinsic(const Expression& node, Intrinsic intrinsic)
     case Intrinsic::kTransferBatch:
       lower_transfer_batch(node);
       return {};
+    case Intrinsic::kJsonSet: {
+      Values arguments = operands_of(node);
+      const Type* value = analysis_.of(*node.operands[2]).final_type();
+      arguments.push_back(code_.number(static_cast<int64_t>(kind_in_abi(*value))));
+      return {ask(Syscall::kJsonSet, std::move(arguments))};
+    }
     case Intrinsic::kNewMap:
       return {ask(Syscall::kAlloc, {code_.number(16)})};
     default:

@@ -61,8 +61,9 @@ struct Variable {
   Name name;
   const Type* type = nullptr;
   std::optional<int64_t> max_len;
-  const ivm::Tlv* text = nullptr;  ///< Of a string that is a constant, and is never assigned.
-  uint32_t depth = 0;              ///< The `if`s and loops around its declaration.
+  /// Of a string or a pointer that is a constant, and is never assigned.
+  const ivm::Tlv* literal = nullptr;
+  uint32_t depth = 0;  ///< The `if`s and loops around its declaration.
   /// Too many paths join after its assignments to give each join a copy, so it has one place.
   bool is_pinned = false;
   bool is_read = false;

@@ -19,7 +19,10 @@ enum class Intrinsic : uint8_t {
   kTriggerEvent,
   kRegisterAsset,
   kTransferBatch,
-  kInlineBuilder,
+  kJsonSet,
+  // These two are worked out while compiling.
+  kBuildBallot,
+  kBuildUnshield,
   kNewMap,
   // These take a map first.
   kContains,

@@ -187,9 +187,8 @@ void Checker::check_builtin_rules(const Expression& node, const Builtin& builtin
   const std::vector<const Expression*>& arguments = node.operands;
   if (builtin.does(Intrinsic::kAssertEq)) {
     check_operator(Operator::kEqual, facts(*arguments[0]).type, arguments[0]->span, *arguments[1]);
-  } else if (builtin.does(Intrinsic::kInlineBuilder)) {
-    fail(Code::kUnsupported, node.name.span, fmt::format("`{}` is not supported", builtin.name),
-         "the instruction that it builds needs Halo2 proofs, which the ledger does not verify");
+  } else if (builtin.does(Intrinsic::kBuildBallot) || builtin.does(Intrinsic::kBuildUnshield)) {
+    build_inline(node, builtin);
   } else if (builtin.does(ivm::Opcode::kSetvl)) {
     const std::optional<int64_t> lanes = facts(*arguments[0]).number;
     if (!lanes || *lanes < 0 || *lanes > ivm::kMaxVectorLanes) {

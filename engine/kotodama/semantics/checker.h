@@ -111,6 +111,9 @@ class Checker {
   const Type* check_builtin(const Expression& node, const Builtin& builtin);
   void check_builtin_argument(const Expression& argument, std::string_view allowed);
   void check_builtin_rules(const Expression& node, const Builtin& builtin);
+  void build_inline(const Expression& node, const Builtin& builtin);
+  std::optional<codec::Value> inline_argument(const Expression& argument, std::string_view name,
+                                              std::optional<ivm::TlvType> pointer);
   void check_transfer_batch(const Expression& node);
 
   // footprint.cpp

@@ -159,7 +159,7 @@ const Type* Checker::check_name(const Expression& node, bool may_be_state_map) {
   const Symbol symbol = facts(node).symbol = find_value(node.name.text);
   if (symbol.kind == Symbol::Kind::kVariable) {
     analysis_.variables[symbol.index].is_read = true;
-    facts(node).literal = analysis_.variables[symbol.index].text;
+    facts(node).literal = analysis_.variables[symbol.index].literal;
     return analysis_.variables[symbol.index].type;
   }
   if (symbol.kind == Symbol::Kind::kConstant) {

@@ -189,9 +189,9 @@ void Checker::check_binding(const Statement& statement) {
         declared_bound(statement.type == nullptr ? nullptr : statement.type->max_len);
     Variable& variable = analysis_.variables[declare_variable(statement.names[0], type)];
     variable.max_len = bound;
-    if (facts(value).type->is(kString) && type->is(kString) &&
+    if ((type->is(kString) || type->is(kPointer)) && facts(value).type == type &&
         !function_->syntax->assigned_names.contains(variable.name.text)) {
-      variable.text = facts(value).literal;
+      variable.literal = facts(value).literal;
     }
     return;
   }

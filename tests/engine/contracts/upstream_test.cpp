@@ -1,5 +1,7 @@
 // Upstream's programs that need the ledger, deployed and called with nothing assumed.
 
+#include <sstream>
+
 #include "engine/codec/json.h"
 #include "engine/contracts/accounts.h"
 #include "engine/contracts/queries.h"
@@ -23,15 +25,24 @@ class UpstreamOnTheLedger : public ::testing::Test {
   /// A new ledger with that opening state, and the program deployed as `c`. Gives the deploy's end.
   std::string deploy(const std::string& path, const std::string& opening = "{}") {
     chain_.emplace(*testing::contract_network(with_keys(R"({"contracts": )" + opening + "}")));
-    const std::string file = testing::read_file(testing::shared_path("vectors/iroha/" + path));
-    return send("admin", "deploy", *code_event("c", file)).error;
+    return deploy_beside("c", read_sample(path));
+  }
+
+  std::string deploy_beside(const std::string& name, const std::string& file) {
+    return send("admin", "deploy", *code_event(name, file)).error;
+  }
+
+  static std::string read_sample(const std::string& path) {
+    return testing::read_file(testing::shared_path("vectors/iroha/" + path));
   }
 
   /// The trap's code, or each change as its values in the order of their names.
-  std::string call(const std::string& caller, const std::string& arguments = "[]") {
-    const Report report = send(
-        caller, "call",
-        {{"contract", "c"}, {"entrypoint", "main"}, {"args", testing::json(with_keys(arguments))}});
+  std::string call(const std::string& caller, const std::string& arguments = "[]",
+                   const std::string& contract = "c") {
+    const Report report = send(caller, "call",
+                               {{"contract", contract},
+                                {"entrypoint", "main"},
+                                {"args", testing::json(with_keys(arguments))}});
     std::string text = report.error;
     for (const codec::Value& change : report.changes) {
       text += (text.empty() ? "" : "; ") + *change.map()->find("type")->text();
@@ -176,9 +187,51 @@ TEST_F(UpstreamOnTheLedger, HandlesDomainsAndNfts) {
   EXPECT_EQ(call("admin"), "contract.depth depth=111 contract=c");
 }
 
-TEST_F(UpstreamOnTheLedger, RefusesThoseThatNeedAnUnsupportedCall) {
-  EXPECT_EQ(deploy(kUpstreamSamples + "subscription_billing_trigger.to"), "E_UNSUPPORTED");
-  EXPECT_EQ(deploy("crates/ivm/tests/data/control.to"), "E_UNSUPPORTED");
+TEST_F(UpstreamOnTheLedger, RecordsUsageAndBillsForIt) {
+  ASSERT_EQ(deploy(kUpstreamSamples + "subscription_billing_trigger.to", kUpstreamRoses), "");
+  ASSERT_EQ(
+      deploy_beside("usage", read_sample(kUpstreamSamples + "subscription_usage_recorder.to")), "");
+  ASSERT_EQ(deploy_beside("setup", testing::compiled(R"(fn main() {
+    let plan = json!{ SetKeyValue: { AssetDefinition: {
+      object: "plan#wonderland", key: "subscription_plan", value: {
+        provider: "bob",
+        billing: { cadence: { kind: "fixed_period", detail: { period_ms: 1000 } },
+                   bill_for: { period: "previous_period" },
+                   retry_backoff_ms: 10, max_failures: 3, grace_ms: 0 },
+        pricing: { kind: "usage", detail: {
+          unit_price: "0.5", unit_key: "calls", asset_definition: "rose#wonderland" } } } } } };
+    register_asset(asset_definition!("plan#wonderland"));
+    execute_instruction(encode_schema(name!("InstructionBox"), plan));
+    let terms = json!{ subscription: { plan_id: "plan#wonderland", provider: "bob",
+                                       next_charge_ms: 1000 } };
+    nft_mint_asset(nft_id!("s$wonderland"), authority());
+    nft_set_metadata(nft_id!("s$wonderland"),
+                     json_set(terms, name!("subscription.subscriber"), authority()));
+  })")),
+            "");
+  ASSERT_THAT(call("a", "[]", "setup"), ::testing::StartsWith("asset.register"));
+
+  const std::string usage =
+      R"([{"subscription_nft_id": "s$wonderland", "unit_key": "calls", "delta": "8"}])";
+  const std::string bill = R"([{"subscription_ref": {"subscription_nft_id": "s$wonderland"}}])";
+  EXPECT_EQ(call("b", usage, "usage"), "E_PERMISSION");
+  EXPECT_THAT(call("a", usage, "usage"), ::testing::EndsWith("unit=calls amount=8"));
+  EXPECT_EQ(call("a"), "E_NOT_FOUND");
+  EXPECT_EQ(call("b", bill), "E_PERMISSION");
+  EXPECT_THAT(call("a", bill), ::testing::HasSubstr("amount=4 status=active payment=paid"));
+  EXPECT_EQ(balance("a", "rose#wonderland"), R"("11")");
+}
+
+TEST_F(UpstreamOnTheLedger, TakesEveryProgramOfClassesT1AndT2) {
+  std::istringstream classes(read_sample("classes.tsv"));
+  ASSERT_EQ(deploy(kUpstreamExamples + "01_hajimari.to"), "");
+  size_t programs = 0;
+  for (std::string path, kind; std::getline(classes, path, '\t') && std::getline(classes, kind);) {
+    if (!kind.starts_with("T1") && !kind.starts_with("T2")) continue;
+    EXPECT_EQ(deploy_beside(std::to_string(++programs), read_sample(path)), "") << path;
+  }
+  EXPECT_EQ(programs, 56U);
+  EXPECT_EQ(deploy(kUpstreamSamples + "zk_vote_and_unshield.to"), "E_UNSUPPORTED");
 }
 
 }  // namespace

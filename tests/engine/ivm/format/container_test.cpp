@@ -36,7 +36,7 @@ Assembly sample_assembly() {
           .interface = Interface{"Bank", {pay}, {wake}, {{"balances", balances, 100}}},
           .code = {encode(Opcode::kHalt), encode_immediate(Opcode::kStore64, 31, 1, -8),
                    encode_immediate(Opcode::kBlt, 10, 11, -1), encode_syscall(Syscall::kMapGet),
-                   encode_syscall(Syscall::kAxtCommit), encode(Opcode::kValcom, 1, 2, 3)}};
+                   encode_syscall(Syscall::kVerifyProof), encode(Opcode::kDilithiumverify, 1, 2, 3)}};
 }
 
 std::string refusal_of(const std::string& file) {
@@ -57,7 +57,7 @@ TEST(IvmContainer, LoadsWhatWasWritten) {
   ASSERT_EQ(container.literals.size(), 3U);
   EXPECT_EQ(container.literals[1].address, literal_addresses(assembly)[1]);
   EXPECT_EQ(container.value_of(container.literals[1]).payload, "hi");
-  EXPECT_THAT(unsupported_in(container), ElementsAre("opcode VALCOM", "syscall AXT_COMMIT"));
+  EXPECT_THAT(unsupported_in(container), ElementsAre("opcode DILITHIUMVERIFY", "syscall VERIFY_PROOF"));
   EXPECT_THAT(extensions_in(container), ElementsAre("MAP_GET"));
 }
 
@@ -137,8 +137,8 @@ pay(to: AccountId) -> Amount permission(Admin):
 {2:#8x}  STORE64 [r31-8], r1
 {3:#8x}  BLT r10, r11, {2:#x}
 {4:#8x}  SCALL MAP_GET
-{5:#8x}  SCALL AXT_COMMIT
-{6:#8x}  VALCOM r1, r2, r3
+{5:#8x}  SCALL VERIFY_PROOF
+{6:#8x}  DILITHIUMVERIFY r1, r2, r3
 )",
                         container.code_hash.hex(), at, at + 4, at + 8, at + 12, at + 16, at + 20));
   EXPECT_EQ(disassemble(0x62000000, 0), "(invalid 0x62000000)");

@@ -2,6 +2,7 @@
 
 #include "engine/ivm/format/syscalls.h"
 #include "engine/ivm/format/trap.h"
+#include "engine/ivm/vm/prices.h"
 #include "tests/support/test_data.h"
 
 namespace arbiter::ivm {
@@ -18,23 +19,30 @@ std::string row_with(std::string_view heading, const std::string& text) {
 
 TEST(IvmDocs, GiveEachOpcodesGas) {
   for (const OpcodeInfo& info : kOpcodes) {
-    const std::string row = row_with("## Instructions", fmt::format("`{}`", info.name));
-    EXPECT_EQ(row.substr(0, row.find(',')),
-              info.needs == Needs::kUnsupported ? "Unsupported" : std::to_string(info.gas))
-        << info.name;
+    std::string row = row_with("## Instructions", fmt::format("`{}`", info.name));
+    std::erase(row, ',');
+    std::string gas = std::to_string(info.gas);
+    if (const uint64_t ours = surcharge_of(info.opcode)) gas += fmt::format(" and our {}", ours);
+    EXPECT_EQ(row, info.needs == Needs::kUnsupported ? "Unsupported" : gas) << info.name;
+    if (info.needs != Needs::kUnsupported) continue;
+    EXPECT_EQ(row_with("## Instructions", fmt::format("`{}`, because ", info.name)), row);
   }
 }
 
 TEST(IvmDocs, SayWhoProvidesEachSyscall) {
+  size_t upstream_calls = 0;
   for (size_t number = 0; number < kSyscallsByNumber.size(); ++number) {
     const SyscallInfo& info = kSyscallsByNumber[number];
     if (info.name.empty()) continue;
     const char* mark = is_extension(static_cast<Syscall>(number)) ? "†" : "";
     const std::string row = row_with("## Syscalls", fmt::format("`{}`{} ", info.name, mark));
     EXPECT_NE(row, "no row") << info.name;
-    EXPECT_EQ(row == "Unsupported", info.provider == Provider::kNobody) << info.name;
-    EXPECT_EQ(row == "The ledger", info.provider == Provider::kHost) << info.name;
+    // With its reason after the colon.
+    EXPECT_EQ(row.starts_with("Unsupported: "), info.provider == Provider::kNobody) << info.name;
+    EXPECT_EQ(row.starts_with("The ledger"), info.provider == Provider::kHost) << info.name;
+    if (!is_extension(static_cast<Syscall>(number))) ++upstream_calls;
   }
+  EXPECT_EQ(upstream_calls, 122U);
 }
 
 TEST(IvmDocs, NameEachTrap) {
