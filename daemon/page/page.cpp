@@ -57,7 +57,7 @@ HttpRoute route_of(const Asset& asset) {
 HttpRoute behind_certificates(HttpRoute route) {
   route.handle = [handle = std::move(route.handle)](HttpRequest request, HttpReply reply) {
     if (request.has_client_certificate) return handle(std::move(request), std::move(reply));
-    reply(error_response(403, "permission_denied",
+    reply(error_response(403, "forbidden",
                          "the page is off beyond loopback, unless the settings have "
                          "tls.require_client_cert"));
   };

@@ -36,7 +36,11 @@ function arbiterTable(status, votes) {
     const heard = peer && peer.connected ? peer.round_id : undefined;
     return { voter, isOurs, peer, round_id: isOurs ? status.round_id : heard };
   });
-  const latest = Math.max(status.round_id, ...rows.map((row) => row.round_id || 0));
+  // Enough arbiters claim this round that one of them is honest.
+  const claims = rows.map((row) => row.round_id || 0).sort((a, b) => b - a);
+  const latest = Math.max(status.round_id, claims[status.arbiters - status.quorum] || 0);
+  /** @param {number | undefined} round_id */
+  const lagOf = (round_id) => round_id === undefined ? "–" : count(Math.max(0, latest - round_id));
   return table(rows, [
     ["Arbiter", ({ voter, isOurs }) => span(voter.name, isOurs && faint(" (this one)")), "name"],
     ["Key", ({ voter }) => hash(voter.public_key), "tight"],
@@ -46,7 +50,7 @@ function arbiterTable(status, votes) {
       voter.evidence_index !== undefined && el("div", {},
         "It voted twice: see entry ", entryLink(voter.evidence_index)))],
     ["Round", ({ round_id }) => round_id === undefined ? "–" : count(round_id), "number"],
-    ["Lag", ({ round_id }) => round_id === undefined ? "–" : count(latest - round_id), "number"],
+    ["Lag", ({ round_id }) => lagOf(round_id), "number"],
     ["Latest votes", ({ voter }) => votesOf(voter, votes.first_round_id), "tight"],
   ]);
 }

@@ -53,7 +53,7 @@ function rowsOf(feed) {
     ["Caller", (row) => row.caller, "name"],
     ["Tool", (row) => row.tool, "name"],
     ["Rule", (row) => row.rule, "name"],
-    ["Why", why, "wide"],
+    ["Why", why],
   ]);
 }
 
@@ -66,7 +66,8 @@ export function decisionsView(parameters) {
   const plots = el("div", { class: "charts" }, ...charts());
   const rows = el("div", { id: "feed" });
   const footer = el("div", { id: "searched" });
-  const state = el("span", { class: "faint", id: "feed-state" });
+  const state = el("span", { class: "faint", id: "feed-state",
+    title: "When more arrive than fit here, the list is a sample: the latest of each second." });
   const toggle = el("button", { type: "button", id: "pause" });
   let feed = new Feed(filter());
   let isPaused = false;
@@ -74,7 +75,7 @@ export function decisionsView(parameters) {
   let typing = 0;
 
   function draw() {
-    const live = feed.isSample ? "Live, sampled: the latest of each second" : "Live";
+    const live = feed.isSample ? "Sampled" : "Live";
     show(state, isPaused ? "Paused" : live);
     show(toggle, isPaused ? "Resume" : "Pause");
     show(rows, rowsOf(feed));

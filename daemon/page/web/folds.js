@@ -37,7 +37,7 @@ export function foldsView() {
           ["Registered in", (fold) => entryLink(fold.index), "number"],
           ["Entries run here", (fold) => count(fold.folded_entries), "number"],
           ["Entries settled", (fold) => count(fold.settled_entries), "number"],
-          ["State", stateOf, "wide"],
+          ["State", stateOf],
         ])),
       card("The latest proofs", proofs.length === 0
         ? empty("None has been submitted. Send one with ", code("arbiter fold submit"))
@@ -46,7 +46,7 @@ export function foldsView() {
           ["Fold", (proof) => proof.name, "name"],
           ["Entries", (proof) => proof.window, "tight"],
           ["Verdict", (proof) => badge(proof.verdict), "tight"],
-          ["Meaning", meaningOf, "wide"],
+          ["Meaning", meaningOf],
         ])));
   }
   return { root, pause_ms: 2000, refresh };

@@ -46,9 +46,10 @@ function resultOf({ draft, active, diagnostics = [], version, round_id }) {
   const lineLink = (line) => action(line, `place ${line} 1`, () => goTo(line, 1));
   return [
     card(draft ? "By the draft" : "The draft does not load", draft && verdictFacts(draft),
-      ...diagnostics.map(diagnosticOf), draft && rulesTried(draft, lineLink)),
+      ...diagnostics.map(diagnosticOf)),
     card(`By the active rules, version ${version}`, verdictFacts(active),
       note(`On the state of round ${count(round_id)}. No contract was run.`)),
+    draft && card("How the draft decided", rulesTried(draft, lineLink)),
   ];
 }
 
@@ -101,7 +102,7 @@ export function playgroundView(parameters) {
   const reset = action("Replace with the active rules", "reset",
     () => loadRules({}).catch(showFailure));
   const root = el("form", { class: "columns" },
-    el("section", { class: "card" },
+    el("section", { class: "card draft" },
       el("div", { class: "heading" }, el("h2", {}, "Draft rules"), reset),
       el("div", { class: "source editor" }, gutter, rules)),
     el("div", {},

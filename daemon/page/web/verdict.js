@@ -3,6 +3,8 @@
 import { el } from "./dom.js";
 import { badge, block, code, counted, facts, faint, note, span, table } from "./parts.js";
 
+/** @typedef {import("./types").Trace} Trace */
+
 /** @type {Record<string, string>} */
 export const REASONS = {
   no_rule_matched: "No rule's guard held, and what no rule admits is denied.",
@@ -27,7 +29,8 @@ export function verdictBadge(verdict) {
 export function verdictFacts(verdict) {
   return facts([
     ["Outcome", verdictBadge(verdict)],
-    ["Reason", !verdict.admitted && span(code(verdict.reason), " ", REASONS[verdict.reason])],
+    ["Reason", !verdict.admitted
+      && span(code(verdict.reason), el("div", { class: "faint" }, REASONS[verdict.reason]))],
     ["Rule", verdict.rule],
     ["Detail", verdict.detail],
     ["Contract failed", verdict.contract_error],
@@ -35,7 +38,12 @@ export function verdictFacts(verdict) {
   ]);
 }
 
-/** @param {import("./types").Trace} trace */
+/** @param {Trace} trace */
+function isForOtherTools({ result, values }) {
+  return result === "failed" && values.length === 1 && values[0].expression === "tool";
+}
+
+/** @param {Trace} trace */
 function stoppedAt(trace) {
   return span(trace.term && code(trace.term), ...trace.values.map((part) => (
     el("div", { class: "faint" }, code(part.expression), " is ", code(part.value)))));
@@ -47,13 +55,19 @@ function stoppedAt(trace) {
  */
 export function rulesTried(judgement, lineCell = (line) => line) {
   if (judgement.traces.length === 0) return note("No rule was tried.");
+  /** @param {Trace[]} traces */
+  const tableOf = (traces) => table(traces, [
+    ["Rule tried", (trace) => trace.rule, "name"],
+    ["Line", (trace) => lineCell(trace.line), "number"],
+    ["Guard", ({ result }) => result === "failed" ? faint("false") : badge(result), "tight"],
+    ["Stopped at", stoppedAt],
+  ]);
   const left_out = judgement.traces_left_out;
-  return el("div", {},
+  const near = judgement.traces.filter((trace) => !isForOtherTools(trace));
+  const far = judgement.traces.filter(isForOtherTools);
+  return el("div", { class: "tried" },
     left_out > 0 && note(`Not shown: ${counted(left_out, "rule")} that failed before these.`),
-    table(judgement.traces, [
-      ["Rule tried", (trace) => trace.rule, "name"],
-      ["Line", (trace) => lineCell(trace.line), "number"],
-      ["Guard", ({ result }) => result === "failed" ? faint("false") : badge(result), "tight"],
-      ["Stopped at", stoppedAt],
-    ]));
+    near.length > 0 && tableOf(near),
+    far.length > 0 && el("details", { open: near.length === 0 },
+      el("summary", {}, `${counted(far.length, "rule")} for other tools`), tableOf(far)));
 }
