@@ -1,9 +1,16 @@
 #include "storage/rocks_env.h"
 
+#include <array>
+#include <atomic>
+#include <cstdio>
+#include <ctime>
 #include <mutex>
+#include <set>
 
 #include <rocksdb/env.h>
 #include <rocksdb/file_system.h>
+
+#include "storage/rocks_files.h"
 
 namespace arbiter::storage {
 namespace {
@@ -44,6 +51,42 @@ class PatientFile final : public rocksdb::FSWritableFileOwnerWrapper {
   const RocksEnv::AwaitRoom& await_room_;
 };
 
+/// RocksDB's diary, which loses the lines that find no room. Its own logger aborts at the next one.
+class LossyLogger final : public rocksdb::Logger {
+ public:
+  explicit LossyLogger(const std::string& name) : file_(std::fopen(name.c_str(), "we")) {}
+  LossyLogger(const LossyLogger&) = delete;
+  ~LossyLogger() override {
+    if (file_ != nullptr) std::fclose(file_);
+  }
+
+  using Logger::Logv;
+  void Logv(const char* format, va_list arguments) override {
+    if (file_ == nullptr) return;
+    std::array<char, 4096> line{};
+    std::tm now{};
+    const std::time_t seconds = std::time(nullptr);
+    const size_t start =
+        std::strftime(line.data(), line.size(), "%FT%TZ ", gmtime_r(&seconds, &now));
+    std::vsnprintf(line.data() + start, line.size() - start, format, arguments);
+    size_bytes_ += std::max(std::fprintf(file_, "%s\n", line.data()), 0);
+  }
+  void Flush() override {
+    if (file_ != nullptr) std::fflush(file_);
+  }
+  size_t GetLogFileSize() const override { return size_bytes_; }
+
+ private:
+  std::FILE* file_;
+  std::atomic<size_t> size_bytes_ = 0;
+};
+
+/// What an opening has read, for RocksDB names no log, and blames the manifest for a table.
+struct FilesRead {
+  std::string last_streamed;  ///< A log, or the manifest.
+  std::set<std::string> tables;
+};
+
 }  // namespace
 
 class RocksEnv::Files final : public rocksdb::FileSystemWrapper {
@@ -74,13 +117,28 @@ class RocksEnv::Files final : public rocksdb::FileSystemWrapper {
   IOStatus NewSequentialFile(const std::string& name, const FileOptions& options,
                              std::unique_ptr<rocksdb::FSSequentialFile>* file,
                              IODebugContext* debug) override {
-    exchange_last_read(name);
+    if (const std::lock_guard lock(mutex_); read_) read_->last_streamed = name;
     return target()->NewSequentialFile(name, options, file, debug);
   }
 
-  std::string exchange_last_read(std::string name) {
+  IOStatus NewRandomAccessFile(const std::string& name, const FileOptions& options,
+                               std::unique_ptr<rocksdb::FSRandomAccessFile>* file,
+                               IODebugContext* debug) override {
+    if (const std::lock_guard lock(mutex_); read_ && name.ends_with(".sst"))
+      read_->tables.insert(name);
+    return target()->NewRandomAccessFile(name, options, file, debug);
+  }
+
+  IOStatus NewLogger(const std::string& name, const IOOptions&,
+                     std::shared_ptr<rocksdb::Logger>* logger, IODebugContext*) override {
+    *logger = std::make_shared<LossyLogger>(name);
+    return IOStatus::OK();
+  }
+
+  /// Reads are noted in `read`, unless it is null.
+  void note_in(FilesRead* read) {
     const std::lock_guard lock(mutex_);
-    return std::exchange(last_read_, std::move(name));
+    read_ = read;
   }
 
  private:
@@ -93,7 +151,7 @@ class RocksEnv::Files final : public rocksdb::FileSystemWrapper {
 
   const AwaitRoom await_room_;
   std::mutex mutex_;
-  std::string last_read_;  ///< Of the files that are read through: the logs and the manifest.
+  FilesRead* read_ = nullptr;
 };
 
 RocksEnv::RocksEnv(AwaitRoom await_room)
@@ -103,14 +161,16 @@ RocksEnv::RocksEnv(AwaitRoom await_room)
 RocksEnv::~RocksEnv() = default;
 
 Result<std::unique_ptr<Database>> RocksEnv::open(const std::filesystem::path& folder, OpenFor use) {
+  FilesRead read;
+  files_->note_in(&read);
   Result<std::unique_ptr<Database>> database = open_rocks_database(folder, env_.get(), use);
-  const std::string last_read = files_->exchange_last_read("");
+  files_->note_in(nullptr);
   if (database || database.error().code != ErrorCode::kCorrupt) return database;
-  // RocksDB names a table file, but not a log with a bad record.
-  if (last_read.empty() || database.error().message.find(folder.native()) != std::string::npos)
-    return database;
-  return error(ErrorCode::kCorrupt, "{}, after reading from {}", database.error().message,
-               last_read);
+  const std::string& message = database.error().message;
+  if (message.find(folder.native()) == std::string::npos && !read.last_streamed.empty())
+    return error(ErrorCode::kCorrupt, "{}, after reading from {}", message, read.last_streamed);
+  ARBITER_TRY(check_table_files({read.tables.begin(), read.tables.end()}));
+  return database;
 }
 
 }  // namespace arbiter::storage

@@ -25,16 +25,24 @@ Status link_copy(Database& database, const std::filesystem::path& folder) {
   return status_of(checkpoint->CreateCheckpoint(folder), kAction);
 }
 
-std::vector<Error> find_damaged_files(Database& database) {
+std::vector<std::string> table_files_of(Database& database) {
   std::vector<rocksdb::LiveFileMetaData> files;
   rocks_of(database).GetLiveFilesMetaData(&files);
-  std::vector<Error> found;
-  for (const rocksdb::LiveFileMetaData& file : files) {
-    const std::string path = file.directory + "/" + file.relative_filename;
+  std::vector<std::string> paths;
+  paths.reserve(files.size());
+  for (const rocksdb::LiveFileMetaData& file : files)
+    paths.push_back(file.directory + "/" + file.relative_filename);
+  return paths;
+}
+
+Status check_table_files(const std::vector<std::string>& paths) {
+  std::string lines;
+  for (const std::string& path : paths) {
     const Status sound = status_of(rocksdb::VerifySstFileChecksum({}, {}, path), path);
-    if (!sound) found.push_back(sound.error());
+    if (!sound) lines += (lines.empty() ? "" : "\n") + sound.error().message;
   }
-  return found;
+  if (lines.empty()) return {};
+  return Error{ErrorCode::kCorrupt, lines};
 }
 
 Status erase_before(Database& database, Table table, std::string_view end,

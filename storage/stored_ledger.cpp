@@ -16,11 +16,7 @@ Result<std::unique_ptr<StoredLedger>> StoredLedger::open_checked(
 
 Status StoredLedger::load(const std::filesystem::path& folder) {
   ARBITER_ASSIGN(std::unique_ptr<Database> files, env_.open(folder, OpenFor::kReading));
-  std::string damaged;
-  for (const Error& file : find_damaged_files(*files))
-    damaged += (damaged.empty() ? "" : "\n") + file.message;
-  if (!damaged.empty()) return Error{ErrorCode::kCorrupt, damaged};
-
+  ARBITER_TRY(check_table_files(table_files_of(*files)));
   tables_.emplace(std::move(files));
   ARBITER_ASSIGN(network_, read_network(*tables_));
   ARBITER_ASSIGN(chain_, Chain::open(*tables_, *network_));

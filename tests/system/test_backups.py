@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import grpc
 import pytest
 
 from cluster import eventually, save_lines, wait_until_level, wait_until_voting
@@ -161,8 +162,6 @@ def test_a_restored_member_abstains_until_it_has_run_all_that_it_signed(network,
 
 
 def test_each_damaged_file_is_named_and_nothing_of_it_is_served(start_daemon, api):
-    import grpc
-
     daemon = start_daemon(rules=RULES)
     count(daemon, 3000)
     daemon.stop()

@@ -132,7 +132,7 @@ def test_a_disk_that_runs_low_refuses_writes_serves_reads_and_resumes(start_daem
     disk.make_room()
     wait_for_room(daemon)
     assert daemon.json("admit", "tool=count")[0]["index"] == 1
-    assert daemon.log().count("is full: 0 MiB are free") == daemon.log().count("room again") == 1
+    assert daemon.log().count("Requests are refused") == daemon.log().count("room again") == 1
 
 
 def test_the_write_that_meets_the_end_is_finished_from_the_reserve(node, disk, bulk):

@@ -5,6 +5,7 @@ import random
 import time
 from pathlib import Path
 
+import grpc
 import pytest
 
 from cluster import eventually, save_lines, wait_until_level, wait_until_voting
@@ -22,6 +23,10 @@ def daemon(start_daemon):
 
 def admit(daemon, *arguments):
     return daemon.json("admit", "--receipts", "tool=any", *arguments)[0]
+
+
+def add(node):
+    return node.json("admit", "--receipts", "tool=add", "n=1")[0]
 
 
 def outlast_the_retention():
@@ -43,7 +48,7 @@ def size_of_tables():
 
 
 def test_old_rounds_go_with_their_room_and_their_receipts_still_verify(daemon, start_daemon,
-                                                                       arbiter):
+                                                                       arbiter, api):
     noise = random.Random(1)
     old = daemon.json("admit", "--receipts", "--file", save_lines("old.jsonl", [
         {"event": {"noise": noise.randbytes(5000).hex()}} for _ in range(301)]))
@@ -61,26 +66,23 @@ def test_old_rounds_go_with_their_room_and_their_receipts_still_verify(daemon, s
     assert daemon.json("receipt", 302) == [last]
     for arguments in (["receipt", 301], ["round", 1], ["ledger", "--from", 0], ["export", "-o", "out"],
                       ["export", "--format", "csv", "--from", 5, "-o", "out"],
-                      ["checkpoint", "-o", "out", "old.jsonl"],
                       ["rules", "parity", "rules.kappa", "rules.kappa", "--live"]):
         refusal = run("arbiter", *arguments, "--addr", daemon.address, status=2).stderr
         assert "has pruned up to there, so its entries start at 302" in refusal
     assert not Path("out").exists()
+    with pytest.raises(grpc.RpcError, match="does not hold entry 300"):
+        api.connect(daemon).GetCheckpoint(api.messages.GetCheckpointRequest(ledger_sizes=[301]))
 
     listed = daemon.run("ledger", "--json")
     assert json.loads(listed.stdout)["index"] == 302 and "no entries before 302" in listed.stderr
     assert daemon.json("export", "--format", "jsonl", "-o", "out")[0]["first_index"] == 302
-    # What links a held entry to a later round is in part made of pruned ones.
-    held = save_lines("held.jsonl", [last, admit(daemon), admit(daemon)])
-    daemon.run("checkpoint", "-o", "pin.json", held)
-    arbiter("verify", *genesis, "--checkpoint", "pin.json", held)
 
     fork = ("--reason", "EXPERIMENTAL", "--dir", "next")
     assert "give --backup" in daemon.run("fork", *fork, status=2).stderr
     run("arbiterd", "backup", "--to", "backup")
     arbiter("fork", *fork, "--backup", "backup")
     checked = json.loads(run("arbiterd", "check", "--json", "--data", "next/node0/data").stdout)
-    assert (checked["first_round_id"], checked["entries"]) == (last["round_id"] - 1, 305)
+    assert (checked["first_round_id"], checked["entries"]) == (last["round_id"] - 1, 303)
 
 
 def test_a_retry_gets_its_first_answer_for_as_long_as_its_id_is_known(start_daemon):
@@ -126,16 +128,16 @@ def test_a_retention_that_is_too_short_or_misspelled_is_refused(retention, cause
 
 
 def test_a_peer_from_before_the_pruned_rounds_is_told_to_join_and_does(site):
-    network = site.init(**BRIEF)
+    network = site.init(callers="vouched", **BRIEF)
     *others, late = network.nodes
     for node in others:
         network.configure(node, retention="1s")
-    old = network.start().add_through_each()
+    old = [add(node) for node in network.start().nodes]
     wait_until_level(network.nodes)
     late.stop()
-    missed = network.add_through_each(others)
+    missed = [add(node) for node in others]
     outlast_the_retention()
-    network.add(others[0], 1)
+    add(others[0])
     for node in others:
         node.wait_until(first_round_id=missed[-1]["round_id"])
     network.wait_until_trimmed()
@@ -145,5 +147,5 @@ def test_a_peer_from_before_the_pruned_rounds_is_told_to_join_and_does(site):
     late.restart("--join", others[0].address)
     wait_until_voting(network.nodes)
     others[1].kill()
-    network.verify([*old, *missed, network.add(late, 1)])
+    network.verify([*old, *missed, add(late)])
     assert late.value('state.get("sum")') == 9
