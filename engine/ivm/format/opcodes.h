@@ -12,6 +12,7 @@
 /// truncates and cannot overflow. ISQRT is unsigned. CMOV is `if (c) a = b`, and CMOVI is
 /// `if (b) a = imm`. JALR links in a and goes to (b + imm) & ~3; JR goes to a. LOAD128 is
 /// (low, base, high) and STORE128 (base, low, high). ASSERT fails when its register is NOT zero.
+/// docs/ivm.md has the operands of the opcodes from 0x80 to 0x8F.
 ///
 /// No instruction loads a constant. The VM runs `ADDI a, r0, k` and the ADDI, ORI, XORI and
 /// ROTL_IMM on the same register that follow it as one step.
@@ -112,21 +113,21 @@ enum class Needs : uint8_t { kNothing, kVectorMode, kZkMode, kUnsupported };
   X(kSetvl, 0x76, "SETVL", kCount, 1, 1, kVectorMode)                               \
   X(kParbegin, 0x77, "PARBEGIN", kNone, 0, 1, kNothing)                             \
   X(kParend, 0x78, "PAREND", kNone, 0, 1, kNothing)                                 \
-  X(kSha256block, 0x80, "SHA256BLOCK", kUnary, 50, 1, kUnsupported)                 \
-  X(kSha3block, 0x81, "SHA3BLOCK", kBinary, 50, 1, kUnsupported)                    \
-  X(kPoseidon2, 0x82, "POSEIDON2", kLoad, 10, 1, kUnsupported)                      \
-  X(kPoseidon6, 0x83, "POSEIDON6", kLoad, 10, 1, kUnsupported)                      \
+  X(kSha256block, 0x80, "SHA256BLOCK", kUnary, 50, 1, kVectorMode)                  \
+  X(kSha3block, 0x81, "SHA3BLOCK", kBinary, 50, 1, kNothing)                        \
+  X(kPoseidon2, 0x82, "POSEIDON2", kLoad, 10, 1, kNothing)                          \
+  X(kPoseidon6, 0x83, "POSEIDON6", kLoad, 10, 1, kNothing)                          \
   X(kPubkgen, 0x84, "PUBKGEN", kUnary, 50, 1, kNothing)                             \
-  X(kValcom, 0x85, "VALCOM", kBinary, 50, 1, kUnsupported)                          \
-  X(kEcadd, 0x86, "ECADD", kBinary, 20, 1, kUnsupported)                            \
-  X(kEcmulVar, 0x87, "ECMUL_VAR", kBinary, 100, 1, kUnsupported)                    \
-  X(kPairing, 0x8E, "PAIRING", kBinary, 500, 1, kUnsupported)                       \
-  X(kAesenc, 0x88, "AESENC", kBinary, 30, 1, kUnsupported)                          \
-  X(kAesdec, 0x89, "AESDEC", kBinary, 30, 1, kUnsupported)                          \
-  X(kBlake2s, 0x8A, "BLAKE2S", kUnary, 40, 1, kUnsupported)                         \
-  X(kEd25519verify, 0x8B, "ED25519VERIFY", kBinary, 1000, 1, kUnsupported)          \
-  X(kEd25519batchverify, 0x8F, "ED25519BATCHVERIFY", kBinary, 500, 1, kUnsupported) \
-  X(kEcdsaverify, 0x8C, "ECDSAVERIFY", kBinary, 1500, 1, kUnsupported)              \
+  X(kValcom, 0x85, "VALCOM", kBinary, 50, 1, kNothing)                              \
+  X(kEcadd, 0x86, "ECADD", kBinary, 20, 1, kNothing)                                \
+  X(kEcmulVar, 0x87, "ECMUL_VAR", kBinary, 100, 1, kNothing)                        \
+  X(kPairing, 0x8E, "PAIRING", kBinary, 500, 1, kNothing)                           \
+  X(kAesenc, 0x88, "AESENC", kBinary, 30, 1, kVectorMode)                           \
+  X(kAesdec, 0x89, "AESDEC", kBinary, 30, 1, kVectorMode)                           \
+  X(kBlake2s, 0x8A, "BLAKE2S", kUnary, 40, 1, kNothing)                             \
+  X(kEd25519verify, 0x8B, "ED25519VERIFY", kBinary, 1000, 1, kNothing)              \
+  X(kEd25519batchverify, 0x8F, "ED25519BATCHVERIFY", kBinary, 500, 1, kNothing)     \
+  X(kEcdsaverify, 0x8C, "ECDSAVERIFY", kBinary, 1500, 1, kNothing)                  \
   X(kDilithiumverify, 0x8D, "DILITHIUMVERIFY", kBinary, 5000, 1, kUnsupported)      \
   X(kAssert, 0xA0, "ASSERT", kTest, 1, 1, kZkMode)                                  \
   X(kAssertEq, 0xA1, "ASSERT_EQ", kTestPair, 1, 1, kZkMode)                         \

@@ -26,6 +26,10 @@ Trap unaligned_access(uint64_t address) {
 
 }  // namespace
 
+Trap privacy_violation() {
+  return trap(TrapCode::kPrivacy, "a private value is mixed with a public one, or steers the run");
+}
+
 void ValueStore::add(uint64_t pointer, TlvView value) {
   const size_t size = value.payload.size();
   if (chunks_.empty() || chunks_.front().capacity() - chunks_.front().size() < size) {
@@ -72,7 +76,7 @@ Trapping<> Machine::hold(size_t size_bytes) {
     return trap(TrapCode::kOutOfMemory, "a run holds at most {} bytes of values", kMaxHeldBytes);
   }
   held_bytes += size_bytes;
-  return charge(kKeepPrice.of(size_bytes));
+  return charge(kHoldPrice.of(size_bytes));
 }
 
 std::optional<TlvView> Machine::fixed_value_at(uint64_t pointer) const {
@@ -124,7 +128,7 @@ Trapping<uint64_t> Machine::keep(TlvView value) {
 
 Trapping<> Machine::grow_heap(uint64_t size_bytes) {
   ARBITER_TRY(memory.grow_heap(size_bytes));
-  return charge((size_bytes + kMemoryBytesPerGas - 1) / kMemoryBytesPerGas);
+  return charge(kGasPerHeapByte * size_bytes);
 }
 
 Trapping<uint64_t> Machine::allocate(uint64_t size_bytes) {

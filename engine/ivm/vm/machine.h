@@ -15,6 +15,7 @@
 namespace arbiter::ivm {
 
 inline constexpr size_t kRegisters = 256;
+inline constexpr size_t kFirstVectorRegister = 32;
 /// Handles are multiples of 8 from here, where there is no memory.
 inline constexpr uint64_t kFirstHandle = uint64_t{1} << 32;
 /// For the values that a run makes, and the keys that it lists.
@@ -50,6 +51,8 @@ struct Iteration {
   size_t held_bytes = 0;
 };
 
+Trap privacy_violation();
+
 /// All that one run holds.
 struct Machine {
   Machine(const Program& running, const Invocation& asked, Host& world);
@@ -63,6 +66,17 @@ struct Machine {
     return run_out_of_gas();
   }
   Trap run_out_of_gas();
+
+  void set(size_t index, uint64_t word, bool tag = false) {
+    if (index == 0) return;
+    registers[index] = word;
+    is_private[index] = tag;
+  }
+  Trapping<uint64_t> public_word(size_t index) const {
+    if (is_private[index]) return privacy_violation();
+    return registers[index];
+  }
+
   /// Counts memory against kMaxHeldBytes, and charges for it.
   Trapping<> hold(size_t size_bytes);
 
@@ -113,6 +127,8 @@ Trapping<> step(Machine& machine);
 void run_fast(Machine& machine);
 
 Trapping<> run_syscall(Machine& machine, Syscall number);
+/// Those from SHA256BLOCK to ED25519BATCHVERIFY, but for PUBKGEN.
+Trapping<> run_crypto_opcode(Machine& machine, Instruction instruction);
 
 /// Any bytes as NFC text: themselves if they are UTF-8, and else in hex.
 std::string readable_text(std::string_view bytes);

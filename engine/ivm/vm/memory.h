@@ -22,7 +22,7 @@ inline constexpr uint64_t kOutputBytes = 32 << 10;
 inline constexpr uint64_t kMinStackBytes = 64 << 10;
 inline constexpr uint64_t kMaxStackBytes = 4 << 20;
 
-/// What the heap and the stack cost past their first 64 KiB.
+/// What the stack costs past its first 64 KiB.
 inline constexpr uint64_t kMemoryBytesPerGas = 16;
 
 /// One run's address space. A region holds only as much as has been written, and the rest of it

@@ -4,15 +4,16 @@
 #include <cstdint>
 
 #include "engine/ivm/format/norito.h"
+#include "engine/ivm/format/opcodes.h"
 #include "engine/ivm/format/tlv.h"
 
 /// What the VM charges on top of upstream's gas for an opcode. Changing a price changes outcomes.
 namespace arbiter::ivm {
 
-/// GETGAS, PARBEGIN and PAREND are free upstream, so a loop of them would outrun any limit.
-inline constexpr uint64_t kFreeOpcodeGas = 3;
-inline constexpr uint64_t kLaneGas = 1;         ///< For each lane of a vector.
-inline constexpr uint64_t kInversionGas = 250;  ///< FINV is 128 multiplications.
+inline constexpr uint64_t kLaneGas = 2;  ///< For each lane of a vector.
+/// For each instruction in ZK mode, which runs only in the stepper.
+inline constexpr uint64_t kZkStepGas = 18;
+inline constexpr uint64_t kGasPerHeapByte = 4;  ///< Past the first 64 KiB.
 
 struct Price {
   uint64_t fixed = 0;
@@ -25,20 +26,61 @@ struct Price {
 
 inline constexpr Price kFindPrice{5, 0};     ///< Following a pointer.
 inline constexpr Price kComparePrice{5, 1};  ///< Also copying.
-inline constexpr Price kKeepPrice{15, 4};    ///< Holding a new value until the run ends.
+inline constexpr Price kKeepPrice{15, 4};    ///< Making a copy that is soon dropped.
+inline constexpr Price kHoldPrice{15, 32};   ///< Holding a new value until the run ends.
 inline constexpr Price kCodecPrice{15, 12};  ///< Reading or writing a Norito frame.
-inline constexpr Price kJsonPrice{100, 240};
-inline constexpr Price kTextPrice{20, 80};  ///< Checking and normalising UTF-8.
+inline constexpr Price kJsonPrice{200, 520};
+inline constexpr uint64_t kJsonValueGas = 80;  ///< Each value in a JSON takes memory of its own.
+inline constexpr Price kTextPrice{20, 220};    ///< Checking and normalising UTF-8.
 inline constexpr Price kHashPrice{60, 8};
-inline constexpr Price kSlowHashPrice{250, 24};  ///< SHA-3 and SM3.
-inline constexpr Price kArithmeticPrice{40, 0};  ///< On Numerics.
+inline constexpr Price kSlowHashPrice{250, 48};   ///< SHA-3 and SM3.
+inline constexpr Price kArithmeticPrice{250, 0};  ///< On Numerics.
 /// Converting between bases, for an account's address or a Numeric's digits.
 inline constexpr Price kSpellingPrice{1000, 0};
+
+// For each check, by the size of its message.
+inline constexpr Price kEd25519Price{170'000, 20};
+inline constexpr Price kSecp256k1Price{30'000, 8};
+inline constexpr Price kSm2Price{280'000, 48};
+inline constexpr Price kVrfPrice{2'500'000, 12};
+inline constexpr Price kSm4Price{1'000, 160};
+
+/// What does not depend on the operands.
+constexpr uint64_t surcharge_of(Opcode opcode) {
+  using enum Opcode;
+  // clang-format off
+  switch (opcode) {
+    // Most of what these take is the way to the stepper and back.
+    case kGetgas: case kParbegin: case kParend: case kSetvl: case kVadd32: case kVadd64:
+    case kVand: case kVxor: case kVor: case kVrot32: return 18;
+    case kScall: case kLoad128: case kStore128: return 30;
+    case kMean: return 2;
+    case kIsqrt: return 18;
+    case kAesenc: case kAesdec: case kSha256block: return 40;
+    case kGcd: return 70;
+    case kBlake2s: return 150;
+    case kFinv: return 400;
+    case kSha3block: return 500;
+    case kPoseidon2: return 20'000;
+    case kPoseidon6: return 70'000;
+    case kValcom: case kEcadd: return 100'000;
+    case kEcmulVar: return 160'000;
+    case kPairing: return 2'000'000;
+    case kEd25519verify: return kEd25519Price.fixed;
+    case kEcdsaverify: return kSecp256k1Price.fixed;
+    default: return 0;
+  }
+  // clang-format on
+}
 
 /// Reading a framed value. Names outside ASCII must be normalised, which is slow.
 inline uint64_t decoding_gas(TlvView value) {
   const std::string_view payload = value.payload;
-  if (value.type == TlvType::kJson) return kJsonPrice.of(payload.size());
+  if (value.type == TlvType::kJson) {
+    const auto starts_value = [](char byte) { return byte == '[' || byte == '{' || byte == ','; };
+    return kJsonPrice.of(payload.size()) +
+           kJsonValueGas * std::ranges::count_if(payload, starts_value);
+  }
   if (is_bytes(value.type)) return kCodecPrice.of(payload.size());
   const auto body = payload.substr(std::min(payload.size(), norito::kFrameHeaderBytes));
   const uint64_t wide = std::ranges::count_if(body, [](char byte) { return (byte & 0x80) != 0; });

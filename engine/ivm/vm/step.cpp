@@ -4,12 +4,16 @@
 namespace arbiter::ivm {
 namespace {
 
-constexpr size_t kFirstVectorRegister = 32;
 constexpr uint64_t kGoldilocksPrime = 0xffff'ffff'0000'0001;
 
-Trap privacy_violation() {
-  return trap(TrapCode::kPrivacy, "a private value is mixed with a public one, or steers the run");
-}
+constexpr auto kWholePrices = [] {
+  std::array<uint32_t, 256> prices{};
+  for (const OpcodeInfo& row : kOpcodes) {
+    prices[static_cast<uint8_t>(row.opcode)] =
+        static_cast<uint32_t>(row.gas + surcharge_of(row.opcode));
+  }
+  return prices;
+}();
 
 uint64_t field_product(uint64_t x, uint64_t y) {
   return static_cast<uint64_t>(Uint128{x} * y % kGoldilocksPrime);
@@ -51,23 +55,14 @@ class Stepper {
 
   /// Upstream's gas, and our surcharge where that would not bound the time.
   [[gnu::always_inline]] uint64_t price() const {
-    if (info_.form == Form::kVector || info_.form == Form::kVectorImmediate) {
-      return (machine_.lanes == 1 ? 1 : info_.gas) + machine_.lanes * kLaneGas;
-    }
-    if (at_.opcode == Opcode::kFinv) return info_.gas + kInversionGas;
-    return info_.gas == 0 && at_.opcode != Opcode::kHalt ? kFreeOpcodeGas : info_.gas;
+    uint64_t gas = kWholePrices[static_cast<uint8_t>(at_.opcode)];
+    if (machine_.container.header.zk) gas += kZkStepGas;
+    if (info_.form != Form::kVector && info_.form != Form::kVectorImmediate) return gas;
+    return gas + machine_.lanes * kLaneGas - (machine_.lanes == 1 ? info_.gas - 1 : 0);
   }
 
-  void set(size_t index, uint64_t word, bool tag = false) {
-    if (index == 0) return;
-    machine_.registers[index] = word;
-    machine_.is_private[index] = tag;
-  }
-
-  Trapping<uint64_t> get_public(size_t index) const {
-    if (is_private(index)) return privacy_violation();
-    return get(index);
-  }
+  void set(size_t index, uint64_t word, bool tag = false) { machine_.set(index, word, tag); }
+  Trapping<uint64_t> get_public(size_t index) const { return machine_.public_word(index); }
 
   Trapping<> check_needs() const {
     if (info_.needs == Needs::kUnsupported) {
@@ -120,8 +115,11 @@ class Stepper {
       case Opcode::kSetvl:
         machine_.lanes = std::clamp<size_t>(at_.c, 1, kMaxVectorLanes);
         break;
-      default:  // PARBEGIN and PAREND are hints.
+      case Opcode::kParbegin:
+      case Opcode::kParend:  // Hints.
         break;
+      default:
+        return run_crypto_opcode(machine_, at_);
     }
     return {};
   }

@@ -2,6 +2,7 @@
 
 #include "engine/ivm/format/norito.h"
 #include "engine/ivm/vm/arithmetic.h"
+#include "engine/ivm/vm/prices.h"
 
 namespace arbiter::ivm {
 namespace {
@@ -125,7 +126,7 @@ Translation translate(const Container& container) {
     operation.handler = handler_for(actions[i], actions[i + 1]);
     if (actions[i] == Action::slow) continue;
     const OpcodeInfo& info = info_of(operation.fields.opcode);
-    operation.stretch = cost_of(info.gas, info.cycles);
+    operation.stretch = cost_of(info.gas + surcharge_of(info.opcode), info.cycles);
     if (!ends_stretch(actions[i])) operation.stretch += operations[i + 1].stretch;
   }
   for (size_t i = 0; i < size; ++i) {

@@ -88,6 +88,10 @@ TEST(IvmCases, PureSyscalls) {
   check_cases("syscalls");
 }
 
+TEST(IvmCases, Cryptography) {
+  check_cases("crypto");
+}
+
 TEST(IvmCases, State) {
   check_cases("state");
 }
