@@ -21,6 +21,8 @@ Result<Report> measure_lua_growth();
 Result<Report> measure_kotodama();
 Result<Report> measure_compile();
 Result<Report> measure_contracts();
+Result<Report> measure_vrf();
+Result<Report> measure_gas();
 Result<Report> measure_parity();
 
 struct Benchmark {
@@ -49,6 +51,8 @@ inline constexpr std::array kBenchmarks = {
               measure_compile},
     Benchmark{"contracts", "streamed calls that transfer an asset, against plain admissions",
               measure_contracts},
+    Benchmark{"vrf", "checking VRF proofs on BLS12-381, against @noble/curves", measure_vrf},
+    Benchmark{"gas", "time and memory for a unit of gas, by call, against the median", measure_gas},
     Benchmark{"parity", "two rule versions on a corpus, against one offline run", measure_parity},
 };
 

@@ -1,7 +1,6 @@
-#include <charconv>
-
 #include "bench/benchmarks.h"
 #include "bench/harness/servers.h"
+#include "bench/node_peer.h"
 #include "bench/workloads/agents.h"
 #include "bench/workloads/rulesets.h"
 #include "engine/codec/json.h"
@@ -18,7 +17,6 @@ constexpr size_t kGuardCases = 1000;
 /// Over all the cases, in a trial. Cedar is far slower than the others.
 constexpr size_t kGuardPasses = 500;
 constexpr size_t kCedarPasses = 3;
-constexpr const char* kPeerScript = ARBITERD_ROOT "/bench/peers/guard.js";
 constexpr Target kGuardTarget{Target::Kind::kRatioAtLeast, 5};
 
 /// Without its effects, for which the peers have nothing. bench/peers/guard.js has their guards.
@@ -104,20 +102,8 @@ Result<Timing> time_guard(const kappa::Ruleset& ruleset, const Commitments& comm
   return Timing{.seconds = seconds_since(start)};
 }
 
-/// The script times itself, so that starting Node.js and warming its compiler are left out.
 Trials peer_guard(const std::string& engine, size_t passes, const std::filesystem::path& cases) {
-  return Trials([=]() -> Result<Timing> {
-    ARBITER_ASSIGN(
-        ChildProcess node,
-        ChildProcess::start({"node", kPeerScript, programs_folder().parent_path() / "peers", engine,
-                             cases, std::to_string(passes)},
-                            cases.parent_path() / "output"));
-    ARBITER_ASSIGN(const std::string output, node.finish());
-    Timing timing;
-    std::from_chars(output.data(), output.data() + output.size(), timing.seconds);
-    if (timing.seconds > 0) return timing;
-    return invalid("{} should print its seconds, but printed {}", engine, output);
-  });
+  return node_trials("guard.js", {engine, cases, std::to_string(passes)}, cases.parent_path());
 }
 
 }  // namespace

@@ -3,8 +3,7 @@
 "use strict";
 
 const { readFileSync } = require("node:fs");
-const { createRequire } = require("node:module");
-const { pathToFileURL } = require("node:url");
+const { load } = require("./packages");
 
 /**
  * @typedef {{type: string, status: string, actor: string, amount: number}} Commitment
@@ -13,21 +12,6 @@ const { pathToFileURL } = require("node:url");
  * @typedef {{event: Commitment, holds: boolean}} Case
  * @typedef {(event: Commitment) => () => boolean} Engine Prepares a case, before the clock starts.
  */
-
-/**
- * @param {string} folder
- * @param {string} name
- * @returns {Promise<unknown>}
- */
-function load(folder, name) {
-  let path;
-  try {
-    path = createRequire(`${folder}/`).resolve(name);
-  } catch {
-    throw new Error(`${name} is not in ${folder}; ./dev bench installs it`);
-  }
-  return import(pathToFileURL(path).href);
-}
 
 /**
  * Parsed and type-checked once. Like κ, it looks the actor's stake and score up as it runs.
