@@ -64,7 +64,8 @@ def test_old_rounds_go_with_their_room_and_their_receipts_still_verify(daemon, s
     arbiter("verify", *genesis, save_lines("old.jsonl", old))
     assert daemon.json("query", 'state.get("n")')[0]["value"] == 303
     assert daemon.json("receipt", 302) == [last]
-    for arguments in (["receipt", 301], ["round", 1], ["ledger", "--from", 0], ["export", "-o", "out"],
+    for arguments in (["receipt", 301], ["round", 1], ["ledger", "--from", 0],
+                      ["export", "-o", "out"],
                       ["export", "--format", "csv", "--from", 5, "-o", "out"],
                       ["rules", "parity", "rules.kappa", "rules.kappa", "--live"]):
         refusal = run("arbiter", *arguments, "--addr", daemon.address, status=2).stderr
