@@ -80,7 +80,7 @@ Result<ExportedEntries> copy_entries(const Client& client, const ExportOptions& 
         return {};
       });
   if (has_last) return done;
-  ARBITER_TRY(read);
+  if (!read) return read.error();
   if (!options.to_index) return done;
   return error(ErrorCode::kNotFound, "there is no entry {}: the ledger has {} certified", last,
                done.first + done.count);
