@@ -30,7 +30,8 @@ Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::
 Result<std::unique_ptr<Store>> open_store(const Settings& settings) {
   ARBITER_TRY(host::create_folder(settings.data / "db"));
   auto store = std::make_unique<Store>(settings);
-  auto database = store->env.open(settings.data / "db", storage::OpenFor::kWriting, settings.memory);
+  auto database =
+      store->env.open(settings.data / "db", storage::OpenFor::kWriting, settings.memory);
   if (!database) return database.error().at(host::display_name(settings.data));
   store->database = *std::move(database);
   return store;

@@ -117,7 +117,8 @@ Status run(const Settings& settings) {
     for (const host::Address& one : addresses)
       ARBITER_TRY(check_callers_are_known(settings, one, identity->network.genesis));
   }
-  ARBITER_ASSIGN(const std::unique_ptr<Server> server, Server::listen(address, settings.tls, !settings.peers.empty()));
+  ARBITER_ASSIGN(const std::unique_ptr<Server> server,
+                 Server::listen(address, settings.tls, !settings.peers.empty()));
   ARBITER_ASSIGN(const std::unique_ptr<HttpServer> http, open_http(settings, address));
   if (http) http->add(liveness_route());
 

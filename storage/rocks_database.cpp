@@ -114,13 +114,15 @@ class RocksDatabase final : public Database {
 }  // namespace
 
 Result<std::unique_ptr<Database>> open_rocks_database(const std::filesystem::path& folder,
-rocksdb::Env* env, OpenFor use, MemoryBudget memory) {
+                                                      rocksdb::Env* env, OpenFor use,
+                                                      MemoryBudget memory) {
   const rocksdb::DBOptions options = database_options(env, memory);
   const std::vector<rocksdb::ColumnFamilyDescriptor> tables = table_descriptors(memory);
   rocksdb::DB* db = nullptr;
   std::vector<rocksdb::ColumnFamilyHandle*> opened;
   const rocksdb::Status status =
-      use == OpenFor::kWriting ? rocksdb::DB::Open(options, folder, tables, &opened, &db)
+      use == OpenFor::kWriting
+          ? rocksdb::DB::Open(options, folder, tables, &opened, &db)
           : rocksdb::DB::OpenForReadOnly(options, folder, tables, &opened, &db);
   if (!status.ok()) return error_of(status, "open");
   auto handles = std::make_shared<Handles>();

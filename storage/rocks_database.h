@@ -19,7 +19,8 @@ enum class OpenFor : bool { kReading, kWriting };
 /// file system.
 Result<std::unique_ptr<Database>> open_rocks_database(const std::filesystem::path& folder,
                                                       rocksdb::Env* env = nullptr,
-                                                      OpenFor use = OpenFor::kWriting, MemoryBudget memory = {});
+                                                      OpenFor use = OpenFor::kWriting,
+                                                      MemoryBudget memory = {});
 
 // For work on the files of a database that `open_rocks_database` gave.
 rocksdb::DB& rocks_of(Database& database);

@@ -116,7 +116,8 @@ class RocksEnv::Files final : public rocksdb::FileSystemWrapper {
 
   IOStatus LinkFile(const std::string& from, const std::string& to, const IOOptions& options,
                     IODebugContext* debug) override {
-    return until_there_is_room(await_room_, [&] { return target()->LinkFile(from, to, options, debug); });
+    return until_there_is_room(await_room_,
+                               [&] { return target()->LinkFile(from, to, options, debug); });
   }
 
   IOStatus NewSequentialFile(const std::string& name, const FileOptions& options,
@@ -165,7 +166,8 @@ RocksEnv::RocksEnv(AwaitRoom await_room)
 
 RocksEnv::~RocksEnv() = default;
 
-Result<std::unique_ptr<Database>> RocksEnv::open(const std::filesystem::path& folder, OpenFor use, MemoryBudget memory) {
+Result<std::unique_ptr<Database>> RocksEnv::open(const std::filesystem::path& folder, OpenFor use,
+                                                 MemoryBudget memory) {
   FilesRead read;
   files_->note_in(&read);
   Result<std::unique_ptr<Database>> database = open_rocks_database(folder, env_.get(), use, memory);

@@ -21,7 +21,8 @@ class RocksEnv {
   ~RocksEnv();
 
   /// As `open_rocks_database`, and an error about damage names its file.
-  Result<std::unique_ptr<Database>> open(const std::filesystem::path& folder, OpenFor use, MemoryBudget memory = {});
+  Result<std::unique_ptr<Database>> open(const std::filesystem::path& folder, OpenFor use,
+                                         MemoryBudget memory = {});
 
  private:
   class Files;

@@ -37,8 +37,8 @@ Result<Server> start_server(ScratchFolder& folder, std::vector<std::string> comm
 }
 
 std::vector<std::string> dev_command(const fs::path& folder) {
-  return {programs_folder() / "arbiterd", "--dev", "--rules", folder / kRulesFile, "--data",
-          folder / kDataFolder, "--listen", "127.0.0.1:0"};
+  return {programs_folder() / "arbiterd", "--dev",    "--rules",    folder / kRulesFile, "--data",
+          folder / kDataFolder,           "--listen", "127.0.0.1:0"};
 }
 
 /// Peers must know each other's ports before they start. Each is held until its arbiter does.

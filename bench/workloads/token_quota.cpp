@@ -81,7 +81,8 @@ Traffic TokenQuota::calls(RequestIds ids) {
 
 Traffic TokenQuota::stream(int requests_per_message, Agents order) {
   return admit_stream(
-      requests_per_message, [this, order](v1::Request& request) { fill_next(request, RequestIds::kNone, order); },
+      requests_per_message,
+      [this, order](v1::Request& request) { fill_next(request, RequestIds::kNone, order); },
       [this](const v1::Decision& decision) { return check(decision); });
 }
 

@@ -27,7 +27,8 @@ class TokenQuota {
   static std::string rules();
 
   /// A network of signed callers needs `keys`, which must outlive this.
-  explicit TokenQuota(CallerKeys* keys = nullptr, size_t agents = kAgentCount) : keys_(keys), spent_by_agent_(agents) {}
+  explicit TokenQuota(CallerKeys* keys = nullptr, size_t agents = kAgentCount)
+      : keys_(keys), spent_by_agent_(agents) {}
 
   Traffic calls(RequestIds ids);
   Traffic stream(int requests_per_message, Agents order = Agents::kAtRandom);

@@ -102,7 +102,8 @@ Result<ExitStatus> save_checkpoint(const CheckpointOptions& options, const Globa
   ARBITER_ASSIGN(ledger::Checkpoint checkpoint, fetch(client, options.round_id.value_or(0), {}));
   if (checkpoint.round.votes.empty())
     return invalid("no round is certified yet, so there is none to pin");
-  if (const ledger::Header latest = checkpoint.round.header; !options.round_id && !check_pinnable(latest)) {
+  if (const ledger::Header latest = checkpoint.round.header;
+      !options.round_id && !check_pinnable(latest)) {
     // On an idle network, asking for HARD has the new arbiters make a round.
     ARBITER_TRY(client.receipt({latest.ledger_size - 1}, consensus::Finality::kHard));
     ARBITER_ASSIGN(checkpoint, fetch(client, 0, {}));

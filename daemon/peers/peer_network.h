@@ -34,7 +34,8 @@ class PeerNetwork : public Peers {
   /// server's `Shutdown` but before the server itself, which gRPC uses while our queue drains.
   /// The links live on a loop of their own, or on `shared`, which must run until `stop` has
   /// returned, and must have ended before they are destroyed.
-  static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder, EventLoop* shared = nullptr);
+  static std::unique_ptr<PeerNetwork> add_to(grpc::ServerBuilder& builder,
+                                             EventLoop* shared = nullptr);
 
   /// Once the server runs. `wake` is called from another thread when `next` has something new.
   virtual void start(Settings settings, std::function<void()> wake) = 0;

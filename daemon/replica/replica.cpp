@@ -133,7 +133,8 @@ void Replica::run_certified(ledger::CertifiedBatch round) {
 
 Status Replica::stage(ledger::LogRecord record, Signatures signatures) {
   const bool is_ours = proposer_.is_ours(record);
-  Result<storage::Chain::Staged> made = chain_.stage(std::move(record), is_ours ? Signatures::kTrust : signatures);
+  Result<storage::Chain::Staged> made =
+      chain_.stage(std::move(record), is_ours ? Signatures::kTrust : signatures);
   if (!made && made.error().code == ErrorCode::kUnavailable) {
     outdated_ = made.error().at(
         fmt::format("this arbiter has stopped before round {}", chain_.tip().round_id + 1));

@@ -29,9 +29,9 @@ class Health::Watcher : public std::enable_shared_from_this<Watcher> {
       busy_ = true;
       sent_.set_status(status);
       writer_.Write(sent_, EventLoop::on([self](bool sent) {
-        self->busy_ = false;
-        sent ? self->advance() : self->end(grpc::Status::CANCELLED);
-      }));
+                      self->busy_ = false;
+                      sent ? self->advance() : self->end(grpc::Status::CANCELLED);
+                    }));
     } else if (ending_ || health_.is_shut_down_) {
       busy_ = true;
       writer_.Finish(ending_.value_or(grpc::Status::OK),

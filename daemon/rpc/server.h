@@ -30,7 +30,8 @@ class Server {
  public:
   /// Takes the port, which nothing else may have. Calls wait until `serve`.
   static Result<std::unique_ptr<Server>> listen(const host::Address& address,
-                                                const std::optional<ServerTls>& tls, bool has_peers);
+                                                const std::optional<ServerTls>& tls,
+                                                bool has_peers);
   ~Server();
 
   /// With the port that was chosen for port 0.

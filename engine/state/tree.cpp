@@ -149,13 +149,19 @@ class Tree::Pages {
 
  private:
   void apply_by_halves(Node& top, std::span<TreeUpdate> updates, const RunBoth& run_both) {
-    const auto middle = std::partition(updates.begin(), updates.end(),
-                                       [](const TreeUpdate& one) { return !goes_right(one.path, 0); });
+    const auto middle = std::partition(updates.begin(), updates.end(), [](const TreeUpdate& one) {
+      return !goes_right(one.path, 0);
+    });
     bool left = false;
     bool right = false;
     run_both(
-        [&] { left = editor_.apply(top.child(false), Place().child(false), {updates.begin(), middle}); },
-        [&] { right = second_editor_.apply(top.child(true), Place().child(true), {middle, updates.end()}); });
+        [&] {
+          left = editor_.apply(top.child(false), Place().child(false), {updates.begin(), middle});
+        },
+        [&] {
+          right =
+              second_editor_.apply(top.child(true), Place().child(true), {middle, updates.end()});
+        });
     editor_.tally.absorb(second_editor_.tally);
     if (left || right) editor_.close(top, {});
   }

@@ -120,7 +120,8 @@ bool TreeEditor::update(Node& node, const Place& place, std::span<const TreeUpda
   return true;
 }
 
-bool TreeEditor::update_branch(Node& node, const Place& place, std::span<const TreeUpdate> updates) {
+bool TreeEditor::update_branch(Node& node, const Place& place,
+                               std::span<const TreeUpdate> updates) {
   const auto goes_left = [&](const TreeUpdate& one) { return !goes_right(one.path, place.depth); };
   const auto middle = std::partition_point(updates.begin(), updates.end(), goes_left);
   const auto update_child = [&](bool side, std::span<const TreeUpdate> its) {

@@ -15,7 +15,7 @@ struct TreeUpdate {
 
 /// What loading and changing nodes has added up to.
 struct TreeTally {
-  Diff erased_pages;  ///< Some may be back.
+  Diff erased_pages;        ///< Some may be back.
   size_t cached_bytes = 0;  ///< A loss wraps around.
   size_t changed_bytes = 0;
 

@@ -347,8 +347,8 @@ void grow_widely(Chain& chain, uint64_t last) {
     std::vector<ledger::Request> requests;
     for (uint64_t i = 0; i < 1200; ++i)
       requests.push_back(testing::add_request(std::to_string((id * 700 + i) % 3000), 1));
-    ASSERT_OK(chain.stage(testing::next_record(chain.network(), chain.tip(), chain.state(), kStartMs,
-                                               testing::items_of(requests)),
+    ASSERT_OK(chain.stage(testing::next_record(chain.network(), chain.tip(), chain.state(),
+                                               kStartMs, testing::items_of(requests)),
                           ledger::Signatures::kTrust));
     chain.certify(testing::votes_of(chain.tip()));
     chain.write();
@@ -385,7 +385,8 @@ TEST_F(Stored, GivesTheSameRoundsOnThreadsWithNoCacheWhereverThePowerFails) {
   EXPECT_GT(cuts, 3);
   const Opened last = *open();
   EXPECT_EQ(last.chain->tip(), plain.chain->tip());
-  EXPECT_EQ(last.chain->state().scan("", "\xff", SIZE_MAX), plain.chain->state().scan("", "\xff", SIZE_MAX));
+  EXPECT_EQ(last.chain->state().scan("", "\xff", SIZE_MAX),
+            plain.chain->state().scan("", "\xff", SIZE_MAX));
 }
 
 TEST_F(Stored, RefusesAnotherGenesisOrFormat) {

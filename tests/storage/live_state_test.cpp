@@ -28,8 +28,9 @@ TEST(LiveState, ReadsAsAPlainStateAtEveryStepOfSaving) {
   for (int step = 0; step < 300; ++step) {
     state::Diff diff;
     for (int i = 0; i < 40; ++i) {
-      diff[any_key()] =
-          random() % 4 == 0 ? std::nullopt : std::optional(std::string(1 + random() % 30, 'a' + i % 26));
+      diff[any_key()] = random() % 4 == 0
+                            ? std::nullopt
+                            : std::optional(std::string(1 + random() % 30, 'a' + i % 26));
     }
     plain.apply(diff);
     live.apply(diff);

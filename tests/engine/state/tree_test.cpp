@@ -96,7 +96,8 @@ TEST(Tree, IsTheSameWhenChangedByHalves) {
     Diff diff;
     for (int key = 0; key < 2000; ++key) {
       if (erased_percent < 100 && random() % 2 == 0) continue;
-      diff[std::to_string(key)] = random() % 100 < erased_percent ? std::nullopt : std::optional(std::to_string(random()));
+      diff[std::to_string(key)] =
+          random() % 100 < erased_percent ? std::nullopt : std::optional(std::to_string(random()));
     }
     whole.apply(diff);
     halved.apply(diff, backwards);
