@@ -34,8 +34,9 @@ HttpHandler handler_of(const std::shared_ptr<const Endpoint>& endpoint, const Wa
                          reply = std::move(reply)](Backend& backend) {
       const Status taken = run_endpoint(*endpoint, waiting, backend, request, reply);
       if (taken) return;
-      const bool is_post = request.method == "POST";
-      reply(refusal_response(is_post ? RequestFailure::unrecorded(taken.error()) : taken.error()));
+      RequestFailure failure(taken.error());
+      failure.is_unrecorded = request.method == "POST";
+      reply(refusal_response(failure));
     });
   };
 }

@@ -1,0 +1,131 @@
+"""The example configuration in Debian's nginx, between a client and a service."""
+
+import base64
+import http.server
+import shutil
+import socket
+import subprocess
+import threading
+import types
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+
+from programs import PATIENCE_S, ROOT, wait_for
+from web import fetch
+
+MAIN = """
+daemon off;
+master_process off;
+pid nginx.pid;
+events {}
+http {
+    access_log off;
+    client_body_temp_path body;
+    proxy_temp_path proxy;
+    fastcgi_temp_path fastcgi;
+    uwsgi_temp_path uwsgi;
+    scgi_temp_path scgi;
+    include site.conf;
+}
+"""
+DETAIL = "no\r\nSet-Cookie: a=%41 " + "é" * 2000
+
+
+@pytest.fixture
+def service():
+    """A server that notes each request that reaches it."""
+    seen = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+            seen.append((self.command, self.path, self.headers["X-Arbiter-Index"], body))
+            self.send_response(200)
+            self.end_headers()
+
+        do_POST = do_GET
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield types.SimpleNamespace(seen=seen, port=server.server_port)
+        server.shutdown()
+
+
+@pytest.fixture
+def front(start_daemon, site, service, workplace):
+    rules = (ROOT / "examples" / "nginx.kappa").read_text()
+    # A window that cannot end within the test.
+    daemon = start_daemon(rules=rules.replace("3600000", str(10**15)))
+    port = site.ports.take()
+    config = (ROOT / "examples" / "nginx.conf").read_text()
+    for old, new in [("127.0.0.1:7520", daemon.http.removeprefix("http://")),
+                     (":8080;", f":{port};"), (":8000;", f":{service.port};"),
+                     ("/etc/nginx/htpasswd", "htpasswd")]:
+        assert old in config
+        config = config.replace(old, new)
+    Path("site.conf").write_text(config)
+    Path("nginx.conf").write_text(MAIN)
+    Path("htpasswd").write_text("zoë:{PLAIN}secret\noperator:{PLAIN}secret\n")
+    nginx = subprocess.Popen([shutil.which("nginx") or "/usr/sbin/nginx", "-p", workplace,
+                              "-c", "nginx.conf", "-e", "stderr"])
+
+    def is_listening():
+        assert nginx.poll() is None
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    def ask(path, status, body=None, user="zoë:secret", **headers):
+        headers["Authorization"] = "Basic " + base64.b64encode(user.encode()).decode()
+        return fetch(f"http://127.0.0.1:{port}", path, body, status, headers=headers)
+
+    try:
+        wait_for(is_listening)
+        yield types.SimpleNamespace(daemon=daemon, ask=ask)
+    finally:
+        nginx.terminate()
+        nginx.wait(PATIENCE_S)
+
+
+def test_the_rules_decide_who_reaches_the_service(front, service):
+    front.ask("/", 401, user="operator:guess")
+    front.ask("/caf%C3%A9/?q=a%20b", 200, **{
+        "Origin": "http://site.example", "X-Arbiter-Caller": "operator", "X-Arbiter-Tool": "other",
+        "X-Arbiter-Event-Role": "admin", "X-Arbiter-Index": "99"})
+    [entry] = front.daemon.json("ledger")
+    assert entry["request"] == {"caller": "zoë", "tool": "http", "event": {
+        "method": "GET", "path": "/café/", "query": "q=a%20b", "client_ip": "127.0.0.1"}}
+    for path in "/admin", "/%61dmin/users":
+        assert front.ask(path, 403).headers["X-Arbiter-Detail"] == "that is for the operator"
+    front.ask("/admin", 200, user="operator:secret")
+    for _ in range(3):
+        front.ask("/notes", 200, b"text")
+    assert front.ask("/notes", 403, b"text").headers["X-Arbiter-Detail"] == "three writes an hour"
+    front.ask("/.arbiter", 404)
+    front.daemon.stop()
+    front.ask("/", 500)
+    assert service.seen == [("GET", "/caf%C3%A9/?q=a%20b", "0", b""), ("GET", "/admin", "3", b""),
+                            *[("POST", "/notes", str(index), b"text") for index in (4, 5, 6)]]
+
+
+def test_a_path_that_servers_read_differently_is_kept_out(front, service):
+    for path in ["/a/../admin", "/a/%2e%2E/admin", "/./admin", "//admin", "/a%2F..%2Fadmin",
+                 "/a/..;/admin", "/a;x/b", "/a\\..\\admin", "/a%0D%0AX:%20y", "/a#/b", "/%ff"]:
+        detail = front.ask(path, 403).headers["X-Arbiter-Detail"]
+        assert "ambiguous" in detail or "not UTF-8" in detail, path
+    assert service.seen == [] and front.daemon.json("ledger") == []
+
+
+def test_a_detail_stays_one_short_header_and_a_dry_run_records_nothing(start_daemon):
+    spelled = DETAIL.replace("\r\n", "\\r\\n")
+    daemon = start_daemon(rules=f'rule No {{ guard: tool == "site" effects: deny "{spelled}" }}')
+    headers = {"X-Original-Method": "GET", "X-Original-URI": "/", "X-Arbiter-Tool": "site"}
+    reply = fetch(daemon.http, "/v1/auth/check", status=403, headers=headers)
+    assert (reply.headers["X-Arbiter-Rule"], reply.headers["Set-Cookie"]) == ("No", None)
+    detail = unquote(reply.headers["X-Arbiter-Detail"], errors="strict")
+    assert DETAIL.startswith(detail) and len(detail.encode()) in (511, 512)
+    reply = fetch(daemon.http, "/v1/auth/admit", status=403,
+                  headers={**headers, "X-Arbiter-Tool": "network.exit"})
+    assert reply.headers["X-Arbiter-Reason"] == "invalid_argument"
+    assert daemon.json("ledger") == []
