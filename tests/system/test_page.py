@@ -259,10 +259,13 @@ def test_a_network_shows_votes_lag_and_proposals(page, site, network):
     page.click("Close")
 
     last.kill()
-    for _ in range(32):
-        network.add(first, 1)
+    network.add_through_each([first, second, third])
     page.click("Arbiters")
     page.wait_for("a quorum is 3 of 4", "unreachable")
-    expected = {node.public_key: ["0", "32 of 32"] for node in (first, second, third)}
-    expected[last.public_key] = ["–", "0 of 32"]
-    eventually(lambda: {row[1]: row[5:] for row in page.rows()}, expected.__eq__)
+    lags = {node.public_key: "–" if node is last else "0" for node in network.nodes}
+    eventually(lambda: {row[1]: row[5] for row in page.rows()}, lags.__eq__)
+    last_votes = """return Object.fromEntries([...document.querySelectorAll("tbody tr")].map(
+        (row) => [row.cells[1].innerText, row.querySelectorAll(".cast:nth-last-child(-n+3)").length]
+    ))"""
+    votes = {node.public_key: 0 if node is last else 3 for node in network.nodes}
+    eventually(lambda: page.script(last_votes), votes.__eq__)

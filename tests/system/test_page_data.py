@@ -1,10 +1,7 @@
 """The reads behind the page: their limits, their errors, and who may make them."""
 
-import json
 import ssl
 import subprocess
-import urllib.error
-import urllib.request
 from pathlib import Path
 
 import pytest
@@ -12,30 +9,17 @@ import pytest
 import namespaces
 from cluster import eventually, save_lines
 from programs import PATIENCE_S
+from web import fetch
 
 RULES = 'rule Search { guard: tool == "search" effects: state.add("searches", by=1) }'
 
 
-def fetch(url, body=None, tls=None):
-    """Gives the status, the headers and the text."""
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}),
-                                         urllib.request.HTTPSHandler(context=tls))
-    data = None if body is None else json.dumps(body).encode()
-    try:
-        reply = opener.open(urllib.request.Request(url, data, {"Content-Type": "application/json"}),
-                            timeout=PATIENCE_S)
-    except urllib.error.HTTPError as refusal:
-        reply = refusal
-    with reply:
-        return reply.status, reply.headers, reply.read().decode()
-
-
 def read(daemon, path, body=None, status=200):
     """Waits while the page is over its share of the processor."""
-    code, _, text = eventually(lambda: fetch(f"{daemon.http}/page/data/{path}", body),
-                               lambda reply: reply[0] != 429)
-    assert code == status, text
-    return json.loads(text)
+    reply = eventually(lambda: fetch(daemon.http, f"/page/data/{path}", body, status=None),
+                       lambda seen: seen.status != 429)
+    assert reply.status == status, reply.body
+    return reply.json
 
 
 @pytest.fixture
@@ -62,9 +46,9 @@ def test_bad_input_is_named_and_is_no_refusal_in_the_metrics(daemon):
     ]:
         assert cause in read(daemon, path, body, status)["message"], path
     assert read(daemon, "try", {"rules": RULES.ljust(65536), "tool": "search"})["draft"]["admitted"]
-    refusals = [line.split()[-1] for line in fetch(f"{daemon.http}/metrics")[2].splitlines()
-                if line.startswith("arbiterd_refusals_total")]
-    assert set(refusals) == {"0"}
+    refusals = [line.split()[-1] for line in fetch(daemon.http, "/metrics").body.splitlines()
+                if line.startswith(b"arbiterd_refusals_total")]
+    assert set(refusals) == {b"0"}
     assert daemon.json("query", 'state.get("searches")')[0]["value"] == 0
 
 
@@ -93,19 +77,19 @@ def test_viewers_past_their_share_wait_and_callers_do_not(daemon):
     trial = read(daemon, "try", attempt)["draft"]
     assert (len(trial["traces"]), trial["traces_left_out"]) == (100, 1300)
 
-    replies = (fetch(f"{daemon.http}/page/data/try", attempt) for _ in range(2000))
-    _, headers, text = next(reply for reply in replies if reply[0] == 429)
-    assert "share of the processor" in text and int(headers["Retry-After"]) >= 1
+    replies = (fetch(daemon.http, "/page/data/try", attempt, status=None) for _ in range(2000))
+    refusal = next(reply for reply in replies if reply.status == 429)
+    assert b"share of the processor" in refusal.body and int(refusal.headers["Retry-After"]) >= 1
     daemon.run("admit", "tool=search")
     assert read(daemon, "status")["entries"] == 1
 
 
 def test_the_content_policy_allows_nothing_from_elsewhere(daemon):
-    status, headers, _ = fetch(daemon.http + "/")
+    headers = fetch(daemon.http, "/").headers
     policy = dict(rule.split(maxsplit=1) for rule in headers["Content-Security-Policy"].split(";"))
-    assert (status, policy["default-src"], policy["frame-ancestors"]) == (200, "'none'", "'none'")
+    assert policy["default-src"] == policy["frame-ancestors"] == "'none'"
     assert set(policy.values()) == {"'none'", "'self'", "'script'"}
-    assert fetch(daemon.http + "/page/types.d.ts")[0] == 404
+    fetch(daemon.http, "/page/types.d.ts", status=404)
 
 
 def test_beyond_loopback_it_needs_client_certificates(request, start_daemon, arbiter):
@@ -120,16 +104,16 @@ def test_beyond_loopback_it_needs_client_certificates(request, start_daemon, arb
     tls.load_cert_chain("party.pem", "party.key")
     arbiter("init", "--dir", "net", "--rules", "examples/agent-quotas.kappa")
     files = '[tls]\ncert = "party.pem"\nkey = "party.key"\nca = "party.pem"\n'
-    for scheme, security, expected in [
-        ("http", "insecure_listen = true\n", 403),
-        ("https", files, 403),
-        ("https", files + "require_client_cert = true\n", 200),
+    for client, security, expected in [
+        (None, "insecure_listen = true\n", 403),
+        (tls, files, 403),
+        (tls, files + "require_client_cert = true\n", 200),
     ]:
         Path("open.toml").write_text(
             'genesis = "net/genesis.json"\nkey = "net/node0/arbiter.key"\ndata = "data"\n'
             f'http.listen = "0.0.0.0:7520"\n{security}')
         daemon = start_daemon("--config", "open.toml")
         for path, body in ("", None), ("page/data/decisions", None), ("page/data/try", {}):
-            status, _, text = fetch(f"{scheme}://127.0.0.1:7520/{path}", body, tls)
-            assert status == expected and (status == 200 or "require_client_cert" in text), text
+            reply = fetch("//127.0.0.1:7520", f"/{path}", body, expected, client)
+            assert expected == 200 or b"require_client_cert" in reply.body
         assert daemon.stop() == 0
