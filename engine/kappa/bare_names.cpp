@@ -64,6 +64,10 @@ std::string BareNames::likelier_meaning(const std::string& name) {
   if (letters == "null" || letters == "nil" || letters == "undefined" || name == "None") {
     return "a null field is absent: write `has x` or `not has x` to test for it";
   }
+  if (name == "reputation")
+    return "write `reputation.score(caller, DOMAIN)` for the caller's score";
+  if (name == "stake") return "write `stake.available(caller)` for the caller's stake";
+  if (name == "rule_version") return "no rule can read the active version: pin it in the request";
   if (comparisons_ > kMaxComparisons) return "";
   comparisons_ += constants_.size();
   for (const Constant& constant : constants_) {

@@ -40,6 +40,13 @@ TEST(Slips, AFieldThatIsNearlyAConstant) {
   EXPECT_EQ(complaints("const hour = 60 " + one_rule("n < hours * hour")), "");
 }
 
+TEST(Slips, AFieldThatLooksLikeTheNetworksOwnRecord) {
+  expect_warning(one_rule("reputation >= 100"), "`reputation.score(caller, ");
+  expect_warning(one_rule("stake >= 5"), "`stake.available(caller)`");
+  expect_warning(one_rule("rule_version == 1"), "pin it in the request");
+  EXPECT_EQ(complaints(one_rule("event.stake <= stake.available(caller) + event.reputation")), "");
+}
+
 TEST(Slips, WordsOfOtherLanguages) {
   expect_warning(one_rule("n != null"), "`has x`");
   expect_warning(one_rule("n == None"), "`not has x`");
