@@ -66,7 +66,12 @@ ir::Values Lowerer::lower_opcode(const Expression& node, Opcode opcode) {
   if (info.form == ivm::Form::kLoad) {
     return code_.add({ir::Instruction::Kind::kOnMemory, opcode, 0, operands_of(node)}, 1);
   }
-  return {code_.operation(opcode, operands_of(node))};
+  Values operands = operands_of(node);
+  if (opcode == Opcode::kIsqrt) {  // The opcode would read a negative number as unsigned.
+    require(apply_to_words(Operator::kLessOrEqual, code_.number(0), operands[0]),
+            ivm::TrapCode::kNumeric, "`isqrt` of a negative number");
+  }
+  return {code_.operation(opcode, std::move(operands))};
 }
 
 ir::Values Lowerer::lower_intrinsic(const Expression& node, Intrinsic intrinsic) {

@@ -122,6 +122,7 @@ class Checker {
   void touch_state(const Expression& place, const Expression* key, bool writes);
   void touch_ledger(const Expression& call, std::span<const Expression* const> arguments);
   void spread_footprints();
+  void lint_opaque_calls();
   void lint_declarations();
 
   const Tree& tree_;
@@ -134,6 +135,8 @@ class Checker {
   std::vector<const Type*> struct_types_;
   std::vector<uint32_t> open_structs_;
   std::set<const ivm::Tlv*> state_paths_;
+  /// Calls whose reach is unknown, each with the function that makes it.
+  std::vector<std::pair<const Function*, const Expression*>> opaque_calls_;
   size_t declared_parts_ = 0;
   /// So that a long constant is parsed once, however often it is used.
   std::map<std::tuple<const ivm::Tlv*, ivm::TlvType, bool>, const ivm::Tlv*> constructed_;

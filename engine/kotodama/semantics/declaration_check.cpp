@@ -14,6 +14,11 @@ bool is_storable(const Type* type) {
   return type->is_scalar() && !type->is(kString);
 }
 
+bool is_lifecycle(const FunctionSyntax& function) {
+  return function.kind == FunctionSyntax::Kind::kHajimari ||
+         function.kind == FunctionSyntax::Kind::kKaizen;
+}
+
 std::optional<ivm::Entrypoint::Kind> entry_kind(const FunctionSyntax& function, const Tree& tree) {
   using Entry = ivm::Entrypoint::Kind;
   if (function.kind == FunctionSyntax::Kind::kPublic) return Entry::kPublic;
@@ -69,6 +74,11 @@ void Checker::check_file() {
     analysis_.functions.push_back(
         {&syntax, declare_global(callables_, syntax, {Symbol::Kind::kFunction, index++}),
          entry_kind(syntax, tree_)});
+    if (syntax.contract != 0 && is_lifecycle(syntax)) {
+      fail(Code::kDuplicateSymbol, syntax.name.span,
+           fmt::format("only a file's first contract may have `{}`", syntax.name.text),
+           "it would never run; give this contract a file of its own");
+    }
   }
   for (const ConstSyntax& constant : tree_.constants) {
     contract_ = constant.contract;
@@ -87,6 +97,7 @@ void Checker::check_file() {
   for (const uint32_t index : callees_first()) check_function(index);
   if (report_.failed()) return;
   spread_footprints();
+  lint_opaque_calls();
   lint_declarations();
 }
 
@@ -197,7 +208,8 @@ void Checker::check_trigger(const TriggerSyntax& syntax) {
     fail(Code::kDuplicateSymbol, syntax.name.span,
          fmt::format("the trigger `{}` is declared twice", trigger.name));
   }
-  if (syntax.callee_namespace.empty()) {
+  if (syntax.callee_namespace.empty() ||
+      syntax.callee_namespace == tree_.contracts[contract_].text) {
     const auto found = callables_.find({syntax.callee.text, contract_});
     const Function* callee =
         found != callables_.end() && found->second.kind == Symbol::Kind::kFunction
@@ -217,8 +229,8 @@ void Checker::check_trigger(const TriggerSyntax& syntax) {
   } else {
     report_.warn(Code::kUndeployableTrigger, syntax.callee.span,
                  "this cannot be deployed, as a trigger calls only its own contract", "");
+    trigger.callee_namespace = syntax.callee_namespace;
   }
-  trigger.callee_namespace = syntax.callee_namespace;
   if (trigger.filter == ivm::Trigger::Filter::kExecute) {
     trigger.executed_as = syntax.subject;
     if (const auto name = ivm::Name::parse(syntax.subject); !name) {

@@ -76,6 +76,61 @@ bool merge_footprint(Footprint& into, const Footprint& from) {
   return has_changed;
 }
 
+Footprint without_guesses(const Function& function) {
+  Footprint known = function.footprint;
+  if (function.syntax->has_access_hints) return known;
+  for (auto* keys : {&known.reads, &known.writes}) {
+    std::erase_if(*keys, [](const std::string& key) { return key.ends_with(kEverything); });
+  }
+  return known;
+}
+
+/// For each function, those that call it.
+using Callers = std::vector<std::vector<uint32_t>>;
+
+void spread_to_callers(std::vector<Footprint>& footprints, const Callers& callers) {
+  std::deque<uint32_t> changed;
+  for (uint32_t index = 0; index < footprints.size(); ++index) {
+    merge_footprint(footprints[index], {});
+    changed.push_back(index);
+  }
+  std::vector<bool> is_waiting(footprints.size(), true);
+  for (size_t spread_bytes = 0; !changed.empty(); changed.pop_front()) {
+    const uint32_t callee = changed.front();
+    is_waiting[callee] = false;
+    const Footprint& exact = footprints[callee];
+    spread_bytes += size_bytes_of(exact) * callers[callee].size();
+    const Footprint spread = spread_bytes > kMostSpreadBytes ? blurred(exact) : exact;
+    for (const uint32_t caller : callers[callee]) {
+      const bool grew = merge_footprint(footprints[caller], spread);
+      if (grew && !is_waiting[caller]) changed.push_back(caller);
+      if (grew) is_waiting[caller] = true;
+    }
+  }
+}
+
+/// What a walk along calls does at a function that has `#[access]`.
+enum class Hinted : uint8_t { kEnter, kAvoid };
+
+std::vector<bool> reached_from_entrypoints(const std::vector<Function>& functions, Hinted hinted) {
+  std::vector<uint32_t> waiting;
+  for (uint32_t index = 0; index < functions.size(); ++index) {
+    if (functions[index].entry) waiting.push_back(index);
+  }
+  std::vector<bool> is_reached(functions.size());
+  while (!waiting.empty()) {
+    const uint32_t index = waiting.back();
+    waiting.pop_back();
+    const Function& function = functions[index];
+    if (is_reached[index] || (hinted == Hinted::kAvoid && function.syntax->has_access_hints)) {
+      continue;
+    }
+    is_reached[index] = true;
+    waiting.insert(waiting.end(), function.callees.begin(), function.callees.end());
+  }
+  return is_reached;
+}
+
 }  // namespace
 
 void Checker::touch(std::string key, bool writes) {
@@ -109,11 +164,7 @@ void Checker::touch_ledger(const Expression& call, std::span<const Expression* c
   }
   if (keys.empty()) {
     keys.emplace_back(kEverything);
-    if (!function_->syntax->has_access_hints) {
-      report_.warn(Code::kOpaqueAccess, call.name.span,
-                   fmt::format("what `{}` touches is unknown, so the hints are `*`", call.text),
-                   "put #[access(read=\"...\", write=\"...\")] before the function");
-    }
+    opaque_calls_.emplace_back(function_, &call);
   }
   for (const std::string& key : keys) {
     if (effect != kWritesState) touch(key, false);
@@ -121,35 +172,41 @@ void Checker::touch_ledger(const Expression& call, std::span<const Expression* c
   }
 }
 
+/// `#[access]` stands in for the guesses in a function's callees too, but not for what is known of
+/// them. A `*` swallows the keys beside it, so what is known is spread first, by itself.
 void Checker::spread_footprints() {
   std::vector<Function>& functions = analysis_.functions;
-  std::vector<std::vector<uint32_t>> callers(functions.size());
-  std::vector<uint32_t> reached;
-  std::deque<uint32_t> changed;
+  std::vector<Footprint> footprints;
+  Callers callers(functions.size());
   for (uint32_t index = 0; index < functions.size(); ++index) {
     for (const uint32_t callee : functions[index].callees) callers[callee].push_back(index);
-    merge_footprint(functions[index].footprint, {});
-    changed.push_back(index);
-    if (functions[index].entry) reached.push_back(index);
+    footprints.push_back(without_guesses(functions[index]));
   }
-  std::vector<bool> is_waiting(functions.size(), true);
-  for (size_t spread_bytes = 0; !changed.empty(); changed.pop_front()) {
-    const uint32_t callee = changed.front();
-    is_waiting[callee] = false;
-    const Footprint& exact = functions[callee].footprint;
-    spread_bytes += size_bytes_of(exact) * callers[callee].size();
-    const Footprint spread = spread_bytes > kMostSpreadBytes ? blurred(exact) : exact;
-    for (const uint32_t caller : callers[callee]) {
-      const bool grew = merge_footprint(functions[caller].footprint, spread);
-      if (grew && !is_waiting[caller]) changed.push_back(caller);
-      if (grew) is_waiting[caller] = true;
-    }
+  spread_to_callers(footprints, callers);
+
+  const auto has_hints = [&](uint32_t index) { return functions[index].syntax->has_access_hints; };
+  for (uint32_t index = 0; index < functions.size(); ++index) {
+    std::erase_if(callers[index], has_hints);
+    if (!has_hints(index)) footprints[index] = std::move(functions[index].footprint);
   }
-  while (!reached.empty()) {
-    Function& function = functions[reached.back()];
-    reached.pop_back();
-    if (std::exchange(function.is_reachable, true)) continue;
-    reached.insert(reached.end(), function.callees.begin(), function.callees.end());
+  spread_to_callers(footprints, callers);
+
+  const std::vector<bool> is_reached = reached_from_entrypoints(functions, Hinted::kEnter);
+  for (uint32_t index = 0; index < functions.size(); ++index) {
+    functions[index].footprint = std::move(footprints[index]);
+    functions[index].is_reachable = is_reached[index];
+  }
+}
+
+void Checker::lint_opaque_calls() {
+  const std::vector<bool> is_uncovered =
+      reached_from_entrypoints(analysis_.functions, Hinted::kAvoid);
+  for (const auto& [function, call] : opaque_calls_) {
+    if (!is_uncovered[function - analysis_.functions.data()]) continue;
+    report_.warn(Code::kOpaqueAccess, call->name.span,
+                 fmt::format("what `{}` touches is unknown, so the hints are `*`", call->text),
+                 "put #[access(read=\"...\", write=\"...\")] before the function, or before each "
+                 "entrypoint that reaches it");
   }
 }
 
@@ -157,7 +214,7 @@ void Checker::lint_declarations() {
   if (tree_.contracts.size() > 1) {
     report_.warn(Code::kSeveralContracts, tree_.contracts[1].span,
                  fmt::format("this contract becomes part of `{}`", tree_.contracts[0].text),
-                 "its `meta`, `hajimari` and `kaizen` are ignored; give it a file of its own");
+                 "give it a file of its own");
   }
   for (size_t index = 0; index < tree_.states.size(); ++index) {
     const Name& name = tree_.states[index].name;

@@ -30,7 +30,7 @@ constexpr CodeEntry kCodes[] = {
     {"E_DUP_SYMBOL",
      "Two functions, structs, states, constants, fields, parameters, triggers or translations "
      "have one name. Rename one. A struct in state is stored under `name_field`, so that name is "
-     "taken too."},
+     "taken too. Only a file's first contract may have `hajimari` and `kaizen`."},
     {"E_BAD_POINTER_USE",
      "A pointer, such as an AccountId, Name, Json or Blob, is used as a number, a condition or a "
      "string. Pointers can be passed, stored, returned and compared with == and !=, and nothing "
@@ -82,7 +82,7 @@ constexpr CodeEntry kCodes[] = {
     {"E_BAD_META",
      "`meta` has an unknown field or feature, or a value out of range. It takes abi_version (1), "
      "vector_length (0 to 64), max_cycles, features (\"zk\", \"simd\" or \"vector\"), zk and "
-     "vector."},
+     "vector. Only a file's first contract may have it."},
     {"E_BAD_TRIGGER",
      "A trigger needs `call`, which names a `kotoage fn` of its contract, and `on`, with a known "
      "filter. It may have `repeats`, `authority` and `metadata`, each once."},
@@ -105,7 +105,8 @@ constexpr CodeEntry kCodes[] = {
      "without end."},
     {"opaque-access-hints",
      "The compiler cannot tell what this call touches, so the manifest says `*`. Put "
-     "`#[access(read=..., write=...)]` before the function to say it yourself."},
+     "`#[access(read=..., write=...)]` before the function, or before each entrypoint that "
+     "reaches it, to say it yourself."},
     {"missing-permission",
      "Anyone can call this entrypoint, and it mints, registers or grants without asking who "
      "called. Add `permission(Role)`, or check `authority()`."},
@@ -116,8 +117,8 @@ constexpr CodeEntry kCodes[] = {
      "The arbiters refuse a trigger that calls another contract, or a function with parameters. "
      "Call a `kotoage fn` of this contract, which reads what it needs from `trigger_event()`."},
     {"several-contracts",
-     "A file becomes one program. Only the first contract's `meta`, `hajimari` and `kaizen` "
-     "count. Give each contract a file."},
+     "A file becomes one program. Only the first contract may have `meta`, `hajimari` and "
+     "`kaizen`. Give each contract a file."},
 
     {"E_ASSERT",
      "At run time: the condition of an `assert` was false, or a loop's bound was negative. The "
@@ -130,7 +131,8 @@ constexpr CodeEntry kCodes[] = {
     {"E_NUMERIC",
      "At run time: a fixed_u128, Amount or Balance became negative or too large, or was not a "
      "whole number of 64 bits where an int was needed, as by `info` and `min`. Or it passed 28 "
-     "decimal places: a product has those of both factors, until `rescale` cuts them."},
+     "decimal places: a product has those of both factors, until `rescale` cuts them. Or `isqrt` "
+     "was given a negative number."},
     {"E_MAP_FULL", "At run time: a new key would take a map past its `@max_len`."},
     {"E_ABORT", "At run time: the program called `abort`."},
     {"E_NORITO_INVALID",

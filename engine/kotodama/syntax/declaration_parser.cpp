@@ -16,7 +16,6 @@ void Parser::contract() {
   take();
   contract_ = static_cast<uint32_t>(tree_.contracts.size());
   tree_.contracts.push_back(expect_name("the contract's name"));
-  has_meta_ = false;
   for (expect("{"); !list_ends("}");) declaration(true);
   contract_ = 0;
 }

@@ -18,7 +18,10 @@ uint64_t Parser::bounded_number(Code code, std::string_view what, uint64_t least
 
 void Parser::meta_block() {
   Meta meta{.span = take().span};
-  if (std::exchange(has_meta_, true)) {
+  if (contract_ != 0) {
+    refuse(Code::kBadMeta, meta.span, "only a file's first contract may have `meta`",
+           "a program has one header; give this contract a file of its own");
+  } else if (std::exchange(has_meta_, true)) {
     refuse(Code::kDuplicateSymbol, meta.span, "this contract already has a `meta` block");
   }
   std::set<std::string_view> given;
@@ -46,7 +49,7 @@ void Parser::meta_block() {
     }
     if (!accept(";")) separate("}");
   }
-  if (contract_ == 0) tree_.meta = meta;
+  tree_.meta = meta;
 }
 
 void Parser::meta_features(Meta& meta) {
