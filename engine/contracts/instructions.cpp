@@ -22,6 +22,8 @@ constexpr std::string_view kEnabledKey = "__enabled";
 
 Trapping<ivm::AssetId> holding_in(Decoded id) {
   auto holding = id.as<ivm::AssetId>();
+  if (holding.account == AccountId())  // What an asset's id gets when it is written with none.
+    return trap(TrapCode::kBadCall, "the holding names no account: write `name#domain#ACCOUNT`");
   if (!holding.dataspace) return holding;
   return trap(TrapCode::kUnsupported, "a balance is not kept apart by dataspace");
 }
