@@ -34,7 +34,7 @@ Trapping<> check_key_counts(Decoded touch) {
 }  // namespace
 
 Trapping<codec::Value> AxtEnvelope::decode(std::string_view name, Framed framed) {
-  scene_.store.owe(kSchemaPrice.of(framed.size()));
+  scene_.store.owe(schema_gas(framed));
   return schema::decode(**schema::find(name), framed);
 }
 

@@ -44,13 +44,13 @@ Trapping<> ContractHost::use_schema(Syscall number, HostCall& call) {
       return scene_.accounts.parse(text);
     };
     const Trapping<std::string> bytes = schema::encode(*found, json.value, read_account);
-    scene_.store.owe(kSchemaPrice.of(bytes ? bytes->size() : 0));
+    scene_.store.owe(schema_gas(bytes ? *bytes : ""));
     if (!bytes) return bytes.error();
     return call.set_value(0, {TlvType::kNoritoBytes, *bytes});
   }
   if (number == Syscall::kSchemaDecode) {
     ARBITER_ASSIGN(const std::string_view framed, call.bytes(1));
-    ARBITER_TRY(call.charge(kSchemaTextPrice.of(framed.size())));
+    ARBITER_TRY(call.charge(schema_gas(framed) + kSchemaTextPrice.of(framed.size())));
     ARBITER_ASSIGN(result.value, schema::decode(*found, framed, schema::Spelling::kI105));
   } else {
     scene_.store.owe(kSchemaPrice.fixed);

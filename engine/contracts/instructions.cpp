@@ -41,7 +41,7 @@ codec::Map profile_in(Decoded object, std::initializer_list<std::string_view> fi
 }  // namespace
 
 Trapping<codec::Value> Instructions::decode(std::string_view name, std::string_view framed) {
-  scene_.store.owe(kSchemaPrice.of(framed.size()));
+  scene_.store.owe(schema_gas(framed));
   ARBITER_TRY(settle_());
   return schema::decode(**schema::find(name), framed);
 }

@@ -157,8 +157,7 @@ class Listing {
                 ? scene_.world.actors().self
                 : listed<ContractRecord>(key_of(Table::kContract, scene_.contract)).activator;
         store_.owe(kDocumentPrice.of(encoded_size(trigger.terms.metadata)));
-        for (const std::string& framed : trigger.instructions)
-          store_.owe(kSchemaPrice.of(framed.size()));
+        for (const std::string& framed : trigger.instructions) store_.owe(schema_gas(framed));
         return trigger_to_upstream(trigger, record, trigger.terms.authority.value_or(fallback));
       });
     };
@@ -259,7 +258,7 @@ Trapping<Value> answer_singular(Decoded query, Store& store) {
 
 Trapping<std::string> execute_query(std::string_view framed, const RunScene& scene,
                                     const Settle& settle) {
-  scene.store.owe(kSchemaPrice.of(framed.size()));
+  scene.store.owe(schema_gas(framed));
   ARBITER_TRY(settle());
   ARBITER_ASSIGN(const Value decoded, schema::decode(**schema::find("QueryRequest"), framed));
   const Decoded request(decoded);
@@ -271,7 +270,7 @@ Trapping<std::string> execute_query(std::string_view framed, const RunScene& sce
     ARBITER_ASSIGN(response, Listing(scene, settle, request.content()).answer());
   }
   Trapping<std::string> bytes = schema::encode(**schema::find("QueryResponse"), response);
-  scene.store.owe(kSchemaPrice.of(bytes ? bytes->size() : schema::kMaxBodyBytes));
+  scene.store.owe(bytes ? schema_gas(*bytes) : kSchemaPrice.of(schema::kMaxBodyBytes));
   if (bytes || bytes.error().code != TrapCode::kLimit) return bytes;
   return response_too_large();
 }

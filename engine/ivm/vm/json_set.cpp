@@ -15,7 +15,7 @@ Trapping<codec::Value> value_to_set(HostCall& call) {
     return trap(TrapCode::kNoritoInvalid, "argument 4: not a kind of value");
   if (call.is_null(2)) return is(Kind::kNumeric) ? codec::Value("0") : codec::Value();
   ARBITER_ASSIGN(const TlvView value, call.value(2));
-  ARBITER_TRY(call.charge(kSpellingPrice.fixed + kJsonPrice.of(value.payload.size())));
+  ARBITER_TRY(call.charge(kSpellingPrice.fixed + decoding_gas({TlvType::kJson, value.payload})));
   return well_formed(pointer_to_json({static_cast<Kind>(call.word(3)), value.type}, value));
 }
 
@@ -46,7 +46,7 @@ Trapping<> set_json_field(HostCall& call) {
   ARBITER_ASSIGN(*place, value_to_set(call));
   // Read back, so that no Json is past the limits.
   const std::string payload = json.encode();
-  ARBITER_TRY(call.charge(kJsonPrice.of(payload.size())));
+  ARBITER_TRY(call.charge(decoding_gas({TlvType::kJson, payload})));
   if (const Result<Json> fit = Json::decode(payload); !fit)
     return Trap{TrapCode::kLimit, fit.error().message};
   return call.set_value(0, {TlvType::kJson, payload});

@@ -31,12 +31,13 @@ Assembly sample_assembly() {
                         .repeats = 2,
                         .authority = AccountId(),
                         .metadata = {{"tag", "alpha"}}};
-  return {.header = {.zk = true, .vector_length = 8, .max_cycles = 2000},
-          .literals = {to_tlv(Name{"rose"}), {TlvType::kBlob, "hi"}},
-          .interface = Interface{"Bank", {pay}, {wake}, {{"balances", balances, 100}}},
-          .code = {encode(Opcode::kHalt), encode_immediate(Opcode::kStore64, 31, 1, -8),
-                   encode_immediate(Opcode::kBlt, 10, 11, -1), encode_syscall(Syscall::kMapGet),
-                   encode_syscall(Syscall::kVerifyProof), encode(Opcode::kDilithiumverify, 1, 2, 3)}};
+  return {
+      .header = {.zk = true, .vector_length = 8, .max_cycles = 2000},
+      .literals = {to_tlv(Name{"rose"}), {TlvType::kBlob, "hi"}},
+      .interface = Interface{"Bank", {pay}, {wake}, {{"balances", balances, 100}}},
+      .code = {encode(Opcode::kHalt), encode_immediate(Opcode::kStore64, 31, 1, -8),
+               encode_immediate(Opcode::kBlt, 10, 11, -1), encode_syscall(Syscall::kMapGet),
+               encode_syscall(Syscall::kVerifyProof), encode(Opcode::kDilithiumverify, 1, 2, 3)}};
 }
 
 std::string refusal_of(const std::string& file) {
@@ -57,7 +58,8 @@ TEST(IvmContainer, LoadsWhatWasWritten) {
   ASSERT_EQ(container.literals.size(), 3U);
   EXPECT_EQ(container.literals[1].address, literal_addresses(assembly)[1]);
   EXPECT_EQ(container.value_of(container.literals[1]).payload, "hi");
-  EXPECT_THAT(unsupported_in(container), ElementsAre("opcode DILITHIUMVERIFY", "syscall VERIFY_PROOF"));
+  EXPECT_THAT(unsupported_in(container),
+              ElementsAre("opcode DILITHIUMVERIFY", "syscall VERIFY_PROOF"));
   EXPECT_THAT(extensions_in(container), ElementsAre("MAP_GET"));
 }
 
