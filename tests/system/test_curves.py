@@ -88,7 +88,7 @@ def run_words(instructions, *values, status=0):
     """Runs a program with no table, as Iroha's are. Text is passed as NoritoBytes."""
     header = b"IVM\0\1\0\0\0" + bytes(8) + b"\1"
     Path("words.to").write_bytes(header + b"".join(bytes(each[::-1]) for each in instructions))
-    words = [json.dumps({"NoritoBytes": each} if isinstance(each, str) else each) for each in values]
+    words = [json.dumps({"NoritoBytes": one} if isinstance(one, str) else one) for one in values]
     done = run_arbiter("koto", "run", "words.to", "--json", "--", *words, status=status)
     return json.loads(done.stdout)
 

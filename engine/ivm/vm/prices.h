@@ -27,12 +27,12 @@ struct Price {
 inline constexpr Price kFindPrice{5, 0};     ///< Following a pointer.
 inline constexpr Price kComparePrice{5, 1};  ///< Also copying.
 inline constexpr Price kKeepPrice{15, 4};    ///< Making a copy that is soon dropped.
-inline constexpr Price kHoldPrice{15, 32};   ///< Holding a new value until the run ends.
+inline constexpr Price kHoldPrice{60, 32};   ///< Holding a new value until the run ends.
 inline constexpr Price kCodecPrice{15, 12};  ///< Reading or writing a Norito frame.
 inline constexpr Price kJsonPrice{200, 520};
-inline constexpr uint64_t kJsonValueGas = 80;  ///< Each value in a JSON takes memory of its own.
-inline constexpr Price kTextPrice{20, 220};    ///< Checking and normalising UTF-8.
-inline constexpr Price kHashPrice{60, 8};
+inline constexpr uint64_t kJsonValueGas = 110;  ///< Each value in a JSON takes memory of its own.
+inline constexpr Price kTextPrice{20, 320};     ///< Checking and normalising UTF-8.
+inline constexpr Price kHashPrice{60, 12};
 inline constexpr Price kSlowHashPrice{250, 48};   ///< SHA-3 and SM3.
 inline constexpr Price kArithmeticPrice{250, 0};  ///< On Numerics.
 /// Converting between bases, for an account's address or a Numeric's digits.
@@ -57,7 +57,7 @@ constexpr uint64_t surcharge_of(Opcode opcode) {
     case kMean: return 2;
     case kIsqrt: return 18;
     case kAesenc: case kAesdec: case kSha256block: return 40;
-    case kGcd: return 70;
+    case kGcd: return 100;
     case kBlake2s: return 150;
     case kFinv: return 400;
     case kSha3block: return 500;
@@ -73,14 +73,16 @@ constexpr uint64_t surcharge_of(Opcode opcode) {
   // clang-format on
 }
 
+/// Parsing it, from text or from a frame.
+inline uint64_t json_gas(std::string_view bytes) {
+  const auto starts_value = [](char byte) { return byte == '[' || byte == '{' || byte == ','; };
+  return kJsonPrice.of(bytes.size()) + kJsonValueGas * std::ranges::count_if(bytes, starts_value);
+}
+
 /// Reading a framed value. Names outside ASCII must be normalised, which is slow.
 inline uint64_t decoding_gas(TlvView value) {
   const std::string_view payload = value.payload;
-  if (value.type == TlvType::kJson) {
-    const auto starts_value = [](char byte) { return byte == '[' || byte == '{' || byte == ','; };
-    return kJsonPrice.of(payload.size()) +
-           kJsonValueGas * std::ranges::count_if(payload, starts_value);
-  }
+  if (value.type == TlvType::kJson) return json_gas(payload);
   if (is_bytes(value.type)) return kCodecPrice.of(payload.size());
   const auto body = payload.substr(std::min(payload.size(), norito::kFrameHeaderBytes));
   const uint64_t wide = std::ranges::count_if(body, [](char byte) { return (byte & 0x80) != 0; });

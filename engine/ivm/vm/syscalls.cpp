@@ -132,10 +132,11 @@ Trap of_another_type(TlvView value) {
 
 /// From a frame, from what POINTER_TO_NORITO made, or else from text.
 template <typename T>
-Trapping<> decode_bytes(HostCall& call, Price price) {
+Trapping<> decode_bytes(HostCall& call) {
   ARBITER_ASSIGN(TlvView value, call.value(0));
   if (value.type != T::kType) ARBITER_TRY(call.bytes(0));
-  ARBITER_TRY(call.charge(price.of(value.payload.size())));
+  const bool is_json = T::kType == TlvType::kJson;
+  ARBITER_TRY(call.charge(is_json ? json_gas(value.payload) : kTextPrice.of(value.payload.size())));
   // No name or JSON starts with a zero, and each envelope does.
   if (value.payload.starts_with('\0')) {
     ARBITER_TRY(call.charge(kHashPrice.of(value.payload.size())));
@@ -175,9 +176,9 @@ Trapping<> decoding_call(HostCall& call, Syscall number) {
       return give_word(call, static_cast<uint64_t>(integer));
     }
     case Syscall::kJsonDecode:
-      return decode_bytes<Json>(call, kJsonPrice);
+      return decode_bytes<Json>(call);
     case Syscall::kNameDecode:
-      return decode_bytes<Name>(call, kTextPrice);
+      return decode_bytes<Name>(call);
     case Syscall::kPointerFromNorito:
       return unwrap_pointer(call);
     default: {
