@@ -279,12 +279,12 @@ def test_a_schedule_fires_on_an_idle_network_at_a_bounded_rate(daemon):
 def test_bad_input_is_refused_and_leaves_no_entry(daemon):
     daemon.run("contract", "show", "kit", "-o", "kit.to")
     Path("cut.to").write_bytes(Path("kit.to").read_bytes()[:40])
-    heavy = 'seiyaku V { kotoage fn f() { subscription_bill(); } }'
+    heavy = 'seiyaku V { kotoage fn f() { register_peer(json!{}); } }'
     for arguments, cause in [
         (("deploy", "x", write("bad.ko", "seiyaku X { kotoage fn f() { y = 1; } }")), "bad.ko:1:"),
         (("deploy", "x", "cut.to"), "cut.to"),
         (("deploy", "x", "absent.ko"), "absent.ko"),
-        (("deploy", "x", write("heavy.ko", heavy)), "SUBSCRIPTION_BILL"),
+        (("deploy", "x", write("heavy.ko", heavy)), "REGISTER_PEER"),
         (("deploy", "", "kit.to", 1), "1 to 128 bytes"),
         (("deploy", "x", "kit.to"), "hajimari(first: int) takes 1 argument"),
         (("call", "kit", "add", "1.5"), "argument 1, n: expected int"),
