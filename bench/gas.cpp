@@ -52,7 +52,8 @@ class GasLedger {
     return report;
   }
 
-  contracts::Environment environment_{{}, {}};
+  /// One call on its largest input can take more than a network's default limit.
+  contracts::Environment environment_{{contracts::kMaxGasLimit, contracts::kMaxGasLimit}, {}};
   state::MemoryState stored_;
 };
 
