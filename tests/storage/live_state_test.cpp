@@ -30,7 +30,7 @@ TEST(LiveState, ReadsAsAPlainStateAtEveryStepOfSaving) {
     for (int i = 0; i < 40; ++i) {
       diff[any_key()] = random() % 4 == 0
                             ? std::nullopt
-                            : std::optional(std::string(1 + random() % 30, 'a' + i % 26));
+                            : std::optional(std::string(random() % 30, 'v') + std::to_string(i));
     }
     plain.apply(diff);
     live.apply(diff);
