@@ -89,9 +89,6 @@ constexpr CodeEntry kCodes[] = {
     {"E_BAD_KOTOBA",
      "A `kotoba` entry needs a message id and at least one translation, and no id, language tag "
      "or text may be empty."},
-    {"E_UNSUPPORTED",
-     "The builtin, opcode or syscall is part of the IVM, but this implementation does not carry "
-     "it out. A program that reaches one traps, and `contract deploy` refuses it."},
     {"unused-state", "No function reads or writes this state variable. Remove it."},
     {"unused-parameter",
      "The function never reads this parameter. Remove it, or start its name with `_`."},
@@ -142,6 +139,9 @@ constexpr CodeEntry kCodes[] = {
      "At run time: an access or a jump went outside the IVM's memory. In compiled Kotodama, this "
      "is recursion that used up the stack."},
     {"E_UNALIGNED", "At run time: an address was not a multiple of the size of its access."},
+    {"E_UNSUPPORTED",
+     "At run time: the opcode, syscall or instruction is part of the IVM, but is not carried out "
+     "here. `contract deploy` refuses a program that it can see would reach one."},
     {"E_SCALL_UNKNOWN", "At run time: SCALL was given a number that names no syscall."},
     {"E_OUT_OF_GAS", "At run time: the call used all of its gas."},
     {"E_MAX_CYCLES",

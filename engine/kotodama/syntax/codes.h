@@ -32,7 +32,6 @@ enum class Code : uint8_t {
   kBadMeta,
   kBadTrigger,
   kBadKotoba,
-  kUnsupported,
   // Lints.
   kUnusedState,
   kUnusedParameter,
