@@ -29,7 +29,9 @@ struct Options {
 void print_usage(std::FILE* out) {
   fmt::print(out,
              "usage: arbiter_bench [--json FILE] [NAME...]\n\n"
-             "Prints a table for each benchmark named, or for all. --json also writes FILE.\n");
+             "Prints a table for each benchmark named, or for all. --json also writes FILE.\n"
+             "All take about 45 minutes: `keys` 20, with 6 GB of disk, and `history` 5.\n"
+             "`./dev bench` installs the peers. The exit status is 3 when a target is missed.\n");
   for (const Benchmark& benchmark : kBenchmarks) {
     fmt::print(out, "  {:<11}{}\n", benchmark.name, benchmark.summary);
   }
@@ -43,6 +45,8 @@ Result<Options> parse_options(const std::vector<std::string_view>& words) {
     } else if (*word == "--json") {
       if (++word == words.end()) return invalid("--json needs a file");
       options.json_file = *word;
+    } else if (word->starts_with('-')) {
+      return invalid("there is no option '{}'", *word);
     } else {
       const auto found = std::find_if(kBenchmarks.begin(), kBenchmarks.end(),
                                       [&](const Benchmark& each) { return each.name == *word; });

@@ -1,6 +1,9 @@
+#include <utility>
+
 #include "cli/client/client.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/parameters.h"
+#include "cli/output/console.h"
 #include "cli/output/decision_report.h"
 
 namespace arbiter::cli {
@@ -11,11 +14,23 @@ struct CheckOptions {
   bool explain = false;
 };
 
+/// `admit` would fill it in from the key, and so might decide otherwise.
+Status note_missing_caller(const Client& client) {
+  ARBITER_ASSIGN(const NetworkFacts facts, client.facts());
+  if (facts.has_signed_callers)
+    print_note(
+        "a dry run is not signed, so its caller is \"\"; give the key's name as caller=NAME");
+  return {};
+}
+
 Result<ExitStatus> check(const CheckOptions& options, const GlobalOptions& global) {
   ARBITER_ASSIGN(const auto source, input::RequestSource::open(options.requests));
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   DecisionReport report(source, {global.json, options.explain});
+  bool has_noted = false;
   ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) -> Status {
+    if (located.request.caller.empty() && !std::exchange(has_noted, true))
+      ARBITER_TRY(note_missing_caller(client));
     const Result<Decision> decision = client.check(located.request, options.explain);
     if (!decision) return source.locate(decision.error(), located.line);
     return report.add(located.line, decision);

@@ -58,6 +58,11 @@ def test_a_key_signs_as_its_name_or_as_itself(arbiter, daemon, monkeypatch):
     arbiter("verify", *GENESIS, save("receipts.jsonl", lines))
 
 
+def test_a_dry_run_with_no_caller_says_that_it_is_not_the_keys(daemon):
+    assert "caller=NAME" in daemon.run("check", "tool=add", "n=1").stderr
+    assert daemon.run("check", "tool=add", "n=1", "caller=operator").stderr == ""
+
+
 def test_a_signed_file_is_split_by_count_and_by_size(daemon):
     requests = [{"event": {"n": n, "padding": "x" * 60000 * (n <= 30)}} for n in range(1, 2501)]
     lines = daemon.json("admit", *KEY, *GENESIS, "--file", save("requests.jsonl", requests))
