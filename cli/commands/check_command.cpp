@@ -28,13 +28,14 @@ Result<ExitStatus> check(const CheckOptions& options, const GlobalOptions& globa
   ARBITER_ASSIGN(const Client client, Client::connect(global.client));
   DecisionReport report(source, {global.json, options.explain});
   bool has_noted = false;
-  ARBITER_TRY(source.for_each([&](const input::LocatedRequest& located) -> Status {
+  const auto check_one = [&](const input::LocatedRequest& located) -> Status {
     if (located.request.caller.empty() && !std::exchange(has_noted, true))
       ARBITER_TRY(note_missing_caller(client));
     const Result<Decision> decision = client.check(located.request, options.explain);
     if (!decision) return source.locate(decision.error(), located.line);
     return report.add(located.line, decision);
-  }));
+  };
+  ARBITER_TRY(source.for_each(check_one));
   return report.finish();
 }
 
