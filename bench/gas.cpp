@@ -13,6 +13,9 @@
 #include "engine/contracts/runtime.h"
 #include "engine/state/memory_state.h"
 
+/// jemalloc's, which a build with sanitizers lacks.
+extern "C" [[gnu::weak]] int mallctl(const char*, void*, size_t*, void*, size_t);
+
 namespace arbiter::bench {
 namespace {
 
@@ -66,6 +69,14 @@ Result<double> status_bytes(std::string_view field) {
   return invalid("/proc/self/status has no {}", field);
 }
 
+/// A call that reused them would not raise the resident set.
+void release_free_pages() {
+  ::malloc_trim(0);
+  if (mallctl == nullptr) return;
+  mallctl("thread.tcache.flush", nullptr, nullptr, nullptr, 0);
+  mallctl("arena.4096.purge", nullptr, nullptr, nullptr, 0);  // The number means all arenas.
+}
+
 class GasCase {
  public:
   GasCase(const GasLedger& ledger, const GasContract& contract)
@@ -98,7 +109,7 @@ class GasCase {
   /// How far the resident set rises.
   Result<double> peak_bytes() const {
     contracts::Operation operation = operation_;
-    ::malloc_trim(0);
+    release_free_pages();
     if (!(std::ofstream("/proc/self/clear_refs") << "5" << std::flush)) {
       return invalid("the peak in /proc/self/status cannot be reset");
     }
