@@ -9,12 +9,12 @@ namespace arbiter::contracts {
 /// Reading a record that holds JSON.
 inline constexpr ivm::Price kDocumentPrice{0, 800};
 /// Between JSON and Norito, by the size of the Norito.
-inline constexpr ivm::Price kSchemaPrice{1000, 240};
+inline constexpr ivm::Price kSchemaPrice{700, 240};
 /// On top of that, for JSON that is then written out.
-inline constexpr ivm::Price kSchemaTextPrice{0, 160};
+inline constexpr ivm::Price kSchemaTextPrice{0, 272};
 inline constexpr uint64_t kAccountTextGas = ivm::kSpellingPrice.fixed;
 /// Poseidon takes 16 bytes a step, and three steps for the prefix and the padding.
-inline constexpr uint64_t kSpongeStepGas = 32'000;
+inline constexpr uint64_t kSpongeStepGas = 36'000;
 inline constexpr ivm::Price kBindingPrice{3 * kSpongeStepGas, kSpongeStepGas};
 /// For each item that a query makes, and each byte of the predicate that it then tests.
 inline constexpr uint64_t kItemGas = 500;

@@ -9,10 +9,10 @@ namespace arbiter::contracts {
 inline constexpr uint64_t kBaseGas = 2000;
 /// Paid on every run, since a cache must not change what a call costs.
 inline constexpr uint64_t kGasPerCodeByte = 2;
-inline constexpr uint64_t kReadGas = 250;
+inline constexpr uint64_t kReadGas = 280;
 inline constexpr uint64_t kGasPerReadByte = 1;
-inline constexpr uint64_t kWriteGas = 500;
-inline constexpr uint64_t kGasPerWrittenByte = 4;
+inline constexpr uint64_t kWriteGas = 300;
+inline constexpr uint64_t kGasPerWrittenByte = 2;
 /// For a key that a walk passes, on top of reading its page.
 inline constexpr uint64_t kGasPerListedKey = 20;
 /// For each byte by which the state or the ledger grows.

@@ -12,8 +12,8 @@ namespace arbiter::ivm {
 
 inline constexpr uint64_t kLaneGas = 2;  ///< For each lane of a vector.
 /// For each instruction in ZK mode, which runs only in the stepper.
-inline constexpr uint64_t kZkStepGas = 18;
-inline constexpr uint64_t kGasPerHeapByte = 4;  ///< Past the first 64 KiB.
+inline constexpr uint64_t kZkStepGas = 24;
+inline constexpr uint64_t kGasPerHeapByte = 8;  ///< Past the first 64 KiB.
 
 struct Price {
   uint64_t fixed = 0;
@@ -27,23 +27,23 @@ struct Price {
 inline constexpr Price kFindPrice{5, 0};     ///< Following a pointer.
 inline constexpr Price kComparePrice{5, 1};  ///< Also copying.
 inline constexpr Price kKeepPrice{15, 4};    ///< Making a copy that is soon dropped.
-inline constexpr Price kHoldPrice{60, 32};   ///< Holding a new value until the run ends.
+inline constexpr Price kHoldPrice{60, 64};   ///< Holding a new value until the run ends.
 inline constexpr Price kCodecPrice{15, 12};  ///< Reading or writing a Norito frame.
-inline constexpr Price kJsonPrice{200, 520};
-inline constexpr uint64_t kJsonValueGas = 110;  ///< Each value in a JSON takes memory of its own.
-inline constexpr Price kTextPrice{20, 320};     ///< Checking and normalising UTF-8.
-inline constexpr Price kHashPrice{60, 12};
+inline constexpr Price kJsonPrice{100, 352};
+inline constexpr uint64_t kJsonValueGas = 165;  ///< Each value in a JSON takes memory of its own.
+inline constexpr Price kTextPrice{20, 352};     ///< Checking and normalising UTF-8.
+inline constexpr Price kHashPrice{40, 16};
 inline constexpr Price kSlowHashPrice{250, 48};   ///< SHA-3 and SM3.
 inline constexpr Price kArithmeticPrice{250, 0};  ///< On Numerics.
 /// Converting between bases, for an account's address or a Numeric's digits.
 inline constexpr Price kSpellingPrice{1000, 0};
 
 // For each check, by the size of its message.
-inline constexpr Price kEd25519Price{170'000, 20};
-inline constexpr Price kSecp256k1Price{30'000, 8};
-inline constexpr Price kSm2Price{280'000, 48};
-inline constexpr Price kVrfPrice{2'500'000, 12};
-inline constexpr Price kSm4Price{1'000, 160};
+inline constexpr Price kEd25519Price{220'000, 24};
+inline constexpr Price kSecp256k1Price{42'000, 12};
+inline constexpr Price kSm2Price{350'000, 56};
+inline constexpr Price kVrfPrice{3'200'000, 12};
+inline constexpr Price kSm4Price{1'000, 240};
 
 /// What does not depend on the operands.
 constexpr uint64_t surcharge_of(Opcode opcode) {
@@ -52,20 +52,20 @@ constexpr uint64_t surcharge_of(Opcode opcode) {
   switch (opcode) {
     // Most of what these take is the way to the stepper and back.
     case kGetgas: case kParbegin: case kParend: case kSetvl: case kVadd32: case kVadd64:
-    case kVand: case kVxor: case kVor: case kVrot32: return 18;
-    case kScall: case kLoad128: case kStore128: return 30;
-    case kMean: return 2;
-    case kIsqrt: return 18;
-    case kAesenc: case kAesdec: case kSha256block: return 40;
-    case kGcd: return 100;
-    case kBlake2s: return 150;
-    case kFinv: return 400;
-    case kSha3block: return 500;
-    case kPoseidon2: return 20'000;
-    case kPoseidon6: return 70'000;
-    case kValcom: case kEcadd: return 100'000;
-    case kEcmulVar: return 160'000;
-    case kPairing: return 2'000'000;
+    case kVand: case kVxor: case kVor: case kVrot32: return 22;
+    case kScall: case kLoad128: case kStore128: return 40;
+    case kMean: case kPopcnt: return 4;
+    case kIsqrt: return 28;
+    case kAesenc: case kAesdec: case kSha256block: return 70;
+    case kGcd: return 150;
+    case kBlake2s: return 280;
+    case kFinv: return 600;
+    case kSha3block: return 850;
+    case kPoseidon2: return 36'000;
+    case kPoseidon6: return 120'000;
+    case kValcom: case kEcadd: return 140'000;
+    case kEcmulVar: return 190'000;
+    case kPairing: return 2'300'000;
     case kEd25519verify: return kEd25519Price.fixed;
     case kEcdsaverify: return kSecp256k1Price.fixed;
     default: return 0;
