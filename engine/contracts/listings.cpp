@@ -60,8 +60,10 @@ class Listing {
     limit_ = limit.is_null() ? INT64_MAX : limit.clamped();
     fetch_size_ =
         params["fetch_size"].is_null() ? kDefaultFetchSize : params["fetch_size"].clamped();
-    if (limit_ == 0 || fetch_size_ == 0)
-      return trap(TrapCode::kNoritoInvalid, "a limit or a fetch_size is not 0");
+    if (limit_ == 0 || fetch_size_ == 0) {
+      return trap(TrapCode::kNoritoInvalid, "{} must be at least 1, or left out",
+                  limit_ == 0 ? "limit" : "fetch_size");
+    }
     const std::string_view allowed = kind_ == "RoleId"    ? "id"
                                      : kind_ == "Account" ? "asset_definition"
                                                           : "";
