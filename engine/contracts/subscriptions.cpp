@@ -76,8 +76,9 @@ class Billing {
   Trapping<> add_usage(const std::string& unit, const Numeric& delta) {
     if (!state_.is_billable())
       return trap(TrapCode::kPermission, "the subscription is {}", state_.status);
-    if (plan_.unit_key != unit)
-      return trap(TrapCode::kPermission, "the plan does not charge by {}", unit);
+    if (!plan_.unit_key) return trap(TrapCode::kPermission, "the plan has a fixed price");
+    if (*plan_.unit_key != unit)
+      return trap(TrapCode::kPermission, "the plan charges by {}, not {}", *plan_.unit_key, unit);
     // A total that cannot be priced would stop all billing.
     const std::optional<Numeric> total = state_.usage_of(unit).plus(delta);
     if (!total || !total->times(plan_.price))
@@ -115,13 +116,29 @@ class Billing {
     return *amount;
   }
 
-  /// False, with nothing changed, for want of funds or of the right to take them.
-  Trapping<bool> pay(const Numeric& amount) {
-    if (amount.is_zero()) return true;
-    if (read_balance(scene_.store, state_.subscriber, plan_.asset) < amount) return false;
+  /// Why the run may not take the subscriber's funds.
+  std::string_view lacking_right() const {
+    const Actors& actors = scene_.world.actors();
+    if (actors.spend && state_.subscriber == actors.authority) return "spend_too_small";
+    const auto has_grant = [&](const AccountId& grantee) {
+      const std::string key =
+          grant_key(state_.subscriber, grantee, Right::kSpend, plan_.asset.text());
+      return scene_.store.get(key).has_value();
+    };
+    const bool is_granted =
+        has_grant(actors.self) || (!actors.spend && has_grant(actors.authority));
+    return is_granted ? "grant_too_small" : "no_grant";
+  }
+
+  /// Gives the cause of a failure, which changes nothing; or "" when it is paid.
+  Trapping<std::string_view> pay(const Numeric& amount) {
+    if (amount.is_zero()) return std::string_view();
+    if (read_balance(scene_.store, state_.subscriber, plan_.asset) < amount)
+      return std::string_view("insufficient_funds");
     const Trapping<> moved =
         scene_.world.transfer(state_.subscriber, plan_.provider, plan_.asset, amount);
-    if (moved || moved.error().code == TrapCode::kPermission) return static_cast<bool>(moved);
+    if (moved) return std::string_view();
+    if (moved.error().code == TrapCode::kPermission) return lacking_right();
     return moved.error();
   }
 
@@ -137,7 +154,8 @@ class Billing {
       return note("none", Numeric());
     }
     ARBITER_ASSIGN(const Numeric amount, amount_due());
-    ARBITER_ASSIGN(const bool is_paid, pay(amount));
+    ARBITER_ASSIGN(const std::string_view cause, pay(amount));
+    const bool is_paid = cause.empty();
     if (is_paid) {
       state_.status = "active";
       state_.failure_count = 0;
@@ -160,7 +178,7 @@ class Billing {
                                          {"asset_definition", plan_.asset.text()},
                                          {"status", status_value(payment)},
                                          {"tx_hash", Value()}});
-    return note(payment, amount);
+    return note(payment, amount, cause);
   }
 
   void cancel() {
@@ -169,11 +187,13 @@ class Billing {
     state_.cancel_at_ms.reset();
   }
 
-  Trapping<> note(std::string_view payment, const Numeric& amount) {
-    return scene_.world.note("subscription.bill", {{"nft", nft_.text()},
-                                                   {"payment", payment},
-                                                   {"amount", amount_text(amount)},
-                                                   {"status", state_.status}});
+  Trapping<> note(std::string_view payment, const Numeric& amount, std::string_view cause = {}) {
+    codec::Map change{{"nft", nft_.text()},
+                      {"payment", payment},
+                      {"amount", amount_text(amount)},
+                      {"status", state_.status}};
+    if (!cause.empty()) change.set("cause", cause);
+    return scene_.world.note("subscription.bill", std::move(change));
   }
 
   /// A schedule that fired this run is moved to the next charge, or ends with the subscription.
