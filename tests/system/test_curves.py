@@ -143,6 +143,16 @@ def test_a_batch_gives_every_output_or_none(claims):
         assert message in run_source("all", framed, status=1)["message"]
 
 
+def test_the_schemas_make_a_batch_and_read_its_outputs(claims):
+    items = [{part: "0x" + claim[part] for part in ("input", "key", "proof")}
+             | {"variant": claim["variant"]} for claim in claims]
+    made = run_arbiter("koto", "encode", "VrfVerifyBatchRequest", json.dumps({"items": items}))
+    assert made.stdout.strip() == batch([request(claim) for claim in claims])
+    outputs = run_source("all", made.stdout.strip())["result"]
+    assert json.loads(run_arbiter("koto", "decode", "VrfOutputs", outputs).stdout) == [
+        "0x" + claim["output"] for claim in claims]
+
+
 def test_only_a_program_with_no_table_and_no_key_may_pass_a_request(claims):
     framed = frame("ivm::vrf::VrfVerifyRequest", request(claims[0]))
     program = [(SCALL, 0, 0, VRF_VERIFY), (SCALL, 0, 0, 0x03), (ADD, 10, 11, 0)]  # Logs the output.

@@ -25,6 +25,8 @@ constexpr Schema kRegistry[] = {
     {"RemoteSpendIntent", "ivm_abi::axt::RemoteSpendIntent"},
     {"ProofBlob", "ivm_abi::axt::ProofBlob"},
     {"AxtProofEnvelope", "iroha_data_model::nexus::axt::AxtProofEnvelope", true},
+    {"VrfVerifyBatchRequest", "ivm::vrf::VrfVerifyBatchRequest"},
+    {"VrfOutputs", "alloc::vec::Vec<[u8; 32]>"},
 };
 
 }  // namespace

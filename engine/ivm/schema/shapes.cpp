@@ -182,6 +182,12 @@ constexpr ShapeRow kShapeRows[] = {
      "CommittedTransaction:- TransactionResult:- TransactionResultHash:- TransactionEntrypoint:- "
      "TransactionEntrypointHash:- Peer:- RoleId:RoleId* TriggerId:TriggerId* Trigger:Trigger*"},
 
+    // What `vrf_verify_batch` takes and gives.
+    {"VrfVerifyRequest", kStruct,
+     R"(variant:u8 key:Bytes proof:Bytes chain_id:Bytes="0x" input:Bytes)"},
+    {"VrfVerifyBatchRequest", kStruct, "items:VrfVerifyRequest*"},
+    {"VrfOutputs", kList, "SpreadDigest"},
+
     // AXT.
     {"AxtDescriptor", kStruct, "dsids:(u64)* touches:TouchSpec*"},
     {"TouchSpec", kStruct, "dsid:(u64) read:String* write:String*"},

@@ -188,6 +188,14 @@ Trapping<> decoding_call(HostCall& call, Syscall number) {
   }
 }
 
+/// BYTES_CAST to the type 0, which no pointer has.
+Trapping<> cast_to_int(HostCall& call) {
+  ARBITER_ASSIGN(const std::string_view bytes, call.bytes(0));
+  if (bytes.size() < 8)
+    return trap(TrapCode::kNoritoInvalid, "an int takes 8 bytes, and there are {}", bytes.size());
+  return give_word(call, codec::from_big_endian(bytes.substr(0, 8)) & INT64_MAX);
+}
+
 Trapping<> encoding_call(HostCall& call, Syscall number) {
   Tlv result{TlvType::kNoritoBytes, ""};
   if (number == Syscall::kEncodeInt) {
@@ -201,6 +209,7 @@ Trapping<> encoding_call(HostCall& call, Syscall number) {
     ARBITER_TRY(call.charge(kHashPrice.of(value.payload.size())));
     result.payload = encode_tlv(value);
   } else {
+    if (call.word(1) == 0) return cast_to_int(call);
     const auto type = tlv_type_numbered(call.word(1));
     if (!type || !is_bytes(*type)) return trap(TrapCode::kNoritoInvalid, "not a type of bytes");
     if (call.is_null(0)) return call.set_value(0, {*type, ""});

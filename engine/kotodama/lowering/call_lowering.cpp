@@ -105,6 +105,8 @@ ir::Values Lowerer::lower_intrinsic(const Expression& node, Intrinsic intrinsic)
       arguments.push_back(code_.number(static_cast<int64_t>(kind_in_abi(*value))));
       return {ask(Syscall::kJsonSet, std::move(arguments))};
     }
+    case Intrinsic::kIntFromBytes:
+      return {ask(Syscall::kBytesCast, {word_of(*node.operands[0]), code_.number(0)})};
     case Intrinsic::kNewMap:
       return {ask(Syscall::kAlloc, {code_.number(16)})};
     default:

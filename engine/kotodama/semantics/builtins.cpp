@@ -102,6 +102,7 @@ constexpr Builtin kBuiltins[] = {
     {"path_map_key_norito", "Name Blob", "Name", Syscall::kBuildPathKeyNorito},
     {"encode_int", "int", "Blob", Syscall::kEncodeInt},
     {"decode_int", "Blob", "int", Syscall::kDecodeInt},
+    {"int_from_bytes", "Blob", "int", Intrinsic::kIntFromBytes},
     {"encode_json", "Json", "Blob", Syscall::kJsonEncode},
     {"decode_json", "Blob", "Json", Syscall::kJsonDecode},
     {"pointer_to_norito", "pointer", "Blob", Syscall::kPointerToNorito},

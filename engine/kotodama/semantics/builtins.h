@@ -20,6 +20,7 @@ enum class Intrinsic : uint8_t {
   kRegisterAsset,
   kTransferBatch,
   kJsonSet,
+  kIntFromBytes,
   // These two are worked out while compiling.
   kBuildBallot,
   kBuildUnshield,
