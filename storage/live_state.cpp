@@ -51,16 +51,17 @@ std::vector<state::Item> LiveState::scan(std::string_view from, std::string_view
 }
 
 void LiveState::apply(state::Diff diff) {
-  state::Diff ordered;
-  for (auto& [key, change] : diff) {
+  for (const auto& [key, change] : diff) {
     const std::string_view value = change ? *change : std::string_view();
     cache_.put(key, value, generation_);
     open_.add(key, value);
-    if (!is_ordered(key)) continue;
-    ordered_bytes_ += kMapNodeBytes + key.size() + value.size();
-    ordered.emplace_hint(ordered.end(), key, std::move(change));
+    if (is_ordered(key)) ordered_bytes_ += kMapNodeBytes + key.size() + value.size();
   }
-  ordered_open_.apply(std::move(ordered));
+  for (const char space : kUnorderedSpaces) {
+    diff.erase(diff.lower_bound(std::string(1, space)),
+               diff.lower_bound(std::string(1, static_cast<char>(space + 1))));
+  }
+  ordered_open_.apply(std::move(diff));
 }
 
 const ChangeJournal& LiveState::begin_saving() {
