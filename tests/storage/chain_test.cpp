@@ -195,7 +195,7 @@ TEST_F(Stored, IsCheckedForRecordsThatAreWrongUnderTrueChecksums) {
     harms.push_back({Table::kState, key + "more", "new"});
     harms.push_back({Table::kTree, *tables.last_key(Table::kTree), std::nullopt});
   }
-  const auto exchange = [&](Write write) {
+  const auto exchange = [&](const Write& write) {
     const std::unique_ptr<Database> database = *open_rocks_database(folder_.path());
     std::optional<std::string> before = database->get(write.table, write.key);
     database->write({write}, Sync::kLater);
