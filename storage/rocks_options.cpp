@@ -53,6 +53,9 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, MemoryBudget memory) {
   options.db_write_buffer_size = memory.write_buffers();
   options.max_total_wal_size = 64 * kMiB;
   options.max_open_files = 256;
+  // In 64 shards of four, files that RocksDB pins can fill one, and then another file in it is
+  // opened anew, with its index and filter, for every read.
+  options.table_cache_numshardbits = 0;
   options.keep_log_file_num = 3;
   options.max_log_file_size = 8 * kMiB;
   options.stats_dump_period_sec = 0;
