@@ -9,8 +9,9 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
+set(ARBITERD_OPTIMISATION -O2 CACHE STRING "The optimisation flag of a release build")
 # -g1 keeps line tables for profiles and crashes at little cost in build time.
-set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_RELEASE "${ARBITERD_OPTIMISATION} -g1 -DNDEBUG")
 
 # Most of a source's compile time goes on library headers, so a folder's sources are compiled in
 # batches. The price is that private names must be unique within a folder.

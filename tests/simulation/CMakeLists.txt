@@ -1,5 +1,5 @@
 # Unlike the other tests, this one spends time in its own code.
-set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_RELEASE "${ARBITERD_OPTIMISATION} -g1 -DNDEBUG")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
