@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import shutil
 import subprocess
 import sys
 import types
@@ -13,13 +14,17 @@ from programs import BIN, ROOT, Daemon, run_arbiter
 
 
 @pytest.fixture(autouse=True)
-def workplace(tmp_path, monkeypatch):
+def workplace(request, tmp_path, monkeypatch):
     """Each test runs in its own folder, which has `examples/`, with the programs on PATH."""
+    failures = request.session.testsfailed
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.delenv("ARBITER_ADDR", raising=False)
-    return tmp_path
+    yield tmp_path
+    # Each data folder reserves room, which adds up to tens of gigabytes over a run.
+    if request.session.testsfailed == failures:
+        shutil.rmtree(tmp_path, ignore_errors=True)
 
 
 @pytest.fixture
