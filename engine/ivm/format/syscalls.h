@@ -198,6 +198,8 @@ enum class Provider : uint8_t { kVm, kHost, kNobody };
     "Json, Name -> AssetDefinitionId")                                                            \
   X(kJsonSet, 0xCE, "JSON_SET", kVm,                                                              \
     "Json, Name path, value, int (its Type::Kind) -> Json (a copy, with that field set)")         \
+  X(kIntFromBytes, 0xCF, "INT_FROM_BYTES", kVm,                                                   \
+    "Bytes -> int (the first 8, big-endian, without the top bit)")                                \
   X(kContractAccount, 0xD0, "CONTRACT_ACCOUNT", kHost,                                            \
     "-> AccountId (the running contract's own)")                                                  \
   X(kHasRole, 0xD1, "HAS_ROLE", kHost, "AccountId, Name -> int")                                  \

@@ -188,8 +188,7 @@ Trapping<> decoding_call(HostCall& call, Syscall number) {
   }
 }
 
-/// BYTES_CAST to the type 0, which no pointer has.
-Trapping<> cast_to_int(HostCall& call) {
+Trapping<> int_from_bytes(HostCall& call) {
   ARBITER_ASSIGN(const std::string_view bytes, call.bytes(0));
   if (bytes.size() < 8)
     return trap(TrapCode::kNoritoInvalid, "an int takes 8 bytes, and there are {}", bytes.size());
@@ -209,7 +208,6 @@ Trapping<> encoding_call(HostCall& call, Syscall number) {
     ARBITER_TRY(call.charge(kHashPrice.of(value.payload.size())));
     result.payload = encode_tlv(value);
   } else {
-    if (call.word(1) == 0) return cast_to_int(call);
     const auto type = tlv_type_numbered(call.word(1));
     if (!type || !is_bytes(*type)) return trap(TrapCode::kNoritoInvalid, "not a type of bytes");
     if (call.is_null(0)) return call.set_value(0, {*type, ""});
@@ -283,6 +281,8 @@ Trapping<> route(Machine& machine, Syscall number) {
     case kJsonGetI64: case kJsonGetJson: case kJsonGetName: case kJsonGetAccountId:
     case kJsonGetNftId: case kJsonGetBlobHex: case kJsonGetNumeric: case kJsonGetAssetDefinition:
       return json_field_call(call, number);
+    case kIntFromBytes:
+      return int_from_bytes(call);
     case kJsonSet:
       return set_json_field(call);
     case kNumericFromInt: case kNumericToInt: case kNumericAdd: case kNumericSub: case kNumericMul:

@@ -106,7 +106,7 @@ ir::Values Lowerer::lower_intrinsic(const Expression& node, Intrinsic intrinsic)
       return {ask(Syscall::kJsonSet, std::move(arguments))};
     }
     case Intrinsic::kIntFromBytes:
-      return {ask(Syscall::kBytesCast, {word_of(*node.operands[0]), code_.number(0)})};
+      return {ask(Syscall::kIntFromBytes, {word_of(*node.operands[0])})};
     case Intrinsic::kNewMap:
       return {ask(Syscall::kAlloc, {code_.number(16)})};
     default:
