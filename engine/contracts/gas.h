@@ -11,7 +11,8 @@ inline constexpr uint64_t kBaseGas = 2000;
 inline constexpr uint64_t kGasPerCodeByte = 2;
 inline constexpr uint64_t kReadGas = 280;
 inline constexpr uint64_t kGasPerReadByte = 1;
-inline constexpr uint64_t kWriteGas = 300;
+/// Most of it pays for work after the call: hashing the key's path in the tree, and storing both.
+inline constexpr uint64_t kWriteGas = 2000;
 inline constexpr uint64_t kGasPerWrittenByte = 2;
 /// For a key that a walk passes, on top of reading its page.
 inline constexpr uint64_t kGasPerListedKey = 20;
