@@ -10,6 +10,15 @@
 
 #include "engine/echolua/vm/objects.h"
 
+// GCC announces AddressSanitizer with a macro, and Clang with a feature.
+#if defined(__SANITIZE_ADDRESS__)
+#define ARBITER_ADDRESS_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define ARBITER_ADDRESS_SANITIZER
+#endif
+#endif
+
 namespace arbiter::echolua::vm {
 
 /// Owns every object of one machine. Small ones live in pages of equal places. It never collects of
@@ -53,7 +62,7 @@ class Heap {
  private:
   static constexpr size_t kGrainBytes = 16;
   static constexpr size_t kPageBytes = size_t{16} << 10;
-#ifdef __SANITIZE_ADDRESS__
+#ifdef ARBITER_ADDRESS_SANITIZER
   static constexpr size_t kMaxSmallBytes = 0;  // So that the sanitizer sees each object.
 #else
   static constexpr size_t kMaxSmallBytes = 256;
