@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from memory_cap import capped
+
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("ARBITERD_BIN", ROOT / "build" / "bin"))
 SHARED = Path(os.environ.get("ARBITERD_SHARED", ROOT.parent / "shared"))
@@ -31,8 +33,8 @@ def wait_for(condition):
     return found
 
 
-def run(program, *arguments, status=0, stdin=None):
-    done = subprocess.run([BIN / program, *map(str, arguments)], input=stdin or "",
+def run(program, *arguments, status=0, stdin=None, cap_mib=None):
+    done = subprocess.run(capped([BIN / program, *map(str, arguments)], cap_mib), input=stdin or "",
                           capture_output=True, text=True, timeout=PATIENCE_S)
     assert done.returncode == status, done.stdout[-2000:] + done.stderr[-2000:]
     return done
@@ -47,12 +49,12 @@ def json_lines(text):
 
 
 class Daemon:
-    def __init__(self, flags, log_path, **popen_options):
+    def __init__(self, flags, log_path, cap_mib=None, **popen_options):
         self.log_path = log_path
         self.address = None
         with open(log_path, "w") as log:
-            self.process = subprocess.Popen([BIN / "arbiterd", *map(str, flags)], stdout=log,
-                                            stderr=log, **popen_options)
+            self.process = subprocess.Popen(capped([BIN / "arbiterd", *map(str, flags)], cap_mib),
+                                            stdout=log, stderr=log, **popen_options)
 
     def log(self):
         return self.log_path.read_text()
