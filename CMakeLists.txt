@@ -4,6 +4,7 @@ project(arbiterd VERSION 0.1.0 LANGUAGES CXX)
 option(ARBITERD_WERROR "Treat compiler warnings as errors" OFF)
 option(ARBITERD_TESTS "Build the tests" ON)
 option(ARBITERD_BENCH "Build the benchmark program, arbiter_bench" ON)
+option(ARBITERD_ENGINE_ONLY "Build only engine/, which needs neither gRPC nor RocksDB" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
@@ -44,6 +45,16 @@ arbiterd_folder(engine/kotodama USES engine/kotodama/lowering engine/kotodama/em
 arbiterd_folder(engine/contracts USES engine/ivm/vm engine/ivm/schema engine/state)
 arbiterd_folder(engine/ledger USES engine/kappa engine/echolua/elc engine/contracts)
 arbiterd_folder(engine/folds USES engine/ledger engine/echolua)
+
+if(ARBITERD_ENGINE_ONLY)
+  include(cmake/install.cmake)
+  if(ARBITERD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+  return()
+endif()
+
 arbiterd_folder(host USES engine/ledger PRIVATE OpenSSL::SSL PkgConfig::sodium)
 arbiterd_folder(storage USES engine/ledger
   PRIVATE Boost::headers PkgConfig::absl_hash PkgConfig::rocksdb)

@@ -1,6 +1,9 @@
 # Every library comes from Debian 12; `./dev` lists the packages.
 
 include(${CMAKE_CURRENT_LIST_DIR}/engine_dependencies.cmake)
+if(ARBITERD_ENGINE_ONLY)
+  return()
+endif()
 
 find_package(CLI11 CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)

@@ -55,5 +55,7 @@ function(arbiterd_install_engine)
     ${PROJECT_BINARY_DIR}/arbiterd-config-version.cmake DESTINATION ${package})
 endfunction()
 
-arbiterd_install_programs()
+if(NOT ARBITERD_ENGINE_ONLY)
+  arbiterd_install_programs()
+endif()
 arbiterd_install_engine()
