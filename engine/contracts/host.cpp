@@ -191,7 +191,6 @@ Trapping<> ContractHost::answer(Syscall number, HostCall& call) {
 }
 
 Trapping<> ContractHost::change(Syscall number, HostCall& call) {
-  using TriggerStatus = TriggerRecord::Status;
   World& world = scene_.world;
   switch (number) {
     case Syscall::kRegisterAccount:
@@ -242,10 +241,10 @@ Trapping<> ContractHost::change(Syscall number, HostCall& call) {
     case Syscall::kRevokePermission:
       return do_set_permission(call, world, number == Syscall::kRevokePermission);
     case Syscall::kRemoveTrigger:
-      return set_trigger(call, TriggerStatus::kFinished);
+      return set_trigger(call, TriggerRecord::Status::kFinished);
     case Syscall::kSetTriggerEnabled:
-      return set_trigger(call,
-                         call.word(1) != 0 ? TriggerStatus::kEnabled : TriggerStatus::kDisabled);
+      return set_trigger(call, call.word(1) != 0 ? TriggerRecord::Status::kEnabled
+                                                 : TriggerRecord::Status::kDisabled);
     case Syscall::kSetExecutionDepth:
       return set_depth(call.word(0));
     case Syscall::kCreateTrigger:

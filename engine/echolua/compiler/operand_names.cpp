@@ -5,14 +5,13 @@
 namespace arbiter::echolua::compiler {
 
 std::string name_of_operand(const Tree& tree, const Expression& operand, bool is_local) {
-  using Kind = Expression::Kind;
-  if (operand.kind == Kind::kVariable) {
+  if (operand.kind == Expression::Kind::kVariable) {
     return (is_local ? "local " : "upvalue ") + quoted(operand.variable->name);
   }
-  if (operand.kind == Kind::kIndex) {
+  if (operand.kind == Expression::Kind::kIndex) {
     const Expression& table = *operand.left;
     const bool is_global =
-        table.kind == Kind::kVariable && table.variable->name == kEnvironmentName;
+        table.kind == Expression::Kind::kVariable && table.variable->name == kEnvironmentName;
     const std::string* key = tree.string_of(*operand.right);
     return (is_global ? "global " : "field ") + (key != nullptr ? quoted(*key) : "'?'");
   }
