@@ -70,7 +70,7 @@ std::optional<Value> Value::from_number(std::string_view text) {
 
 std::string_view Value::type_name() const {
   static constexpr std::array<std::string_view, 7> kNames = {
-      "null",     "a boolean", "an integer", "a number that is not a 64-bit integer",
+      "null",     "a boolean", "an integer", "a fraction or a number past 64 bits",
       "a string", "a list",    "an object"};
   return kNames.at(content_.index());
 }
