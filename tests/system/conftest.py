@@ -71,6 +71,27 @@ def network(site):
 
 
 @pytest.fixture(scope="session")
+def package(tmp_path_factory):
+    """The .deb of the build."""
+    if not shutil.which("dpkg-deb"):
+        pytest.skip("this is not Debian")
+    return subprocess.check_output(
+        [ROOT / "packaging/debian/build.sh", BIN.parent, tmp_path_factory.mktemp("package")],
+        env=os.environ | {"DPKG_DEB_COMPRESSOR_TYPE": "none"}, text=True).strip()
+
+
+@pytest.fixture
+def root(package, workplace, monkeypatch):
+    """The unpacked package, with its control files in DEBIAN, and its programs alone on PATH."""
+    root = workplace / "root"
+    subprocess.run(["dpkg-deb", "--raw-extract", package, root], check=True)
+    (workplace / "examples").unlink()
+    monkeypatch.setenv("PATH", f"{root}/usr/bin:/usr/bin:/bin")
+    yield root
+    shutil.rmtree(root)
+
+
+@pytest.fixture(scope="session")
 def api(tmp_path_factory):
     """The stock Python client, generated from proto/: `api.messages` and `api.connect(daemon)`."""
     import grpc

@@ -10,14 +10,27 @@ from pathlib import Path
 import pytest
 
 from cluster import Server
+from installed import moved, start_nginx, start_server, unit_settings
 from programs import BIN, PATIENCE_S, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "clients/python/README.md",
-         *sorted((ROOT / "docs").glob("*.md"))]
+         *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "tests").glob("*.md")]
+TUTORIAL = ROOT / "docs/tutorial.md"
+
+
+def blocks_of(page, language):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), re.M | re.S))
 
 
 def script_of(page):
-    return "".join(re.findall(r"^```sh\n(.*?)^```$", page.read_text(), re.M | re.S))
+    return blocks_of(page, "sh")
+
+
+def run_script(script):
+    done = subprocess.run(["bash", "-euxo", "pipefail", "-c", script], text=True,
+                          timeout=PATIENCE_S, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert done.returncode == 0, done.stdout[-4000:]
+    return done.stdout
 
 
 def on_a_free_port(flags):
@@ -36,7 +49,8 @@ def start_cluster(site, flags):
     return cluster
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page) and page != TUTORIAL],
+                         ids=lambda page: page.name)
 def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch, request):
     """A line that starts `arbiterd`, or a cluster with options, runs as if in another terminal."""
     for folder in "clients", "config", "deploy", "proto":
@@ -57,8 +71,48 @@ def test_the_commands_of_a_page(page, start_daemon, site, workplace, monkeypatch
             monkeypatch.setenv("ARBITER_ADDR", daemon.address)
             monkeypatch.setenv("ARBITER_HTTP", daemon.http)
         else:
-            subprocess.run(["bash", "-euxo", "pipefail", "-c", part], check=True,
-                           timeout=PATIENCE_S)
+            run_script(part)
+
+
+def test_the_tutorial_on_the_package_alone(root, site, monkeypatch):
+    """On free ports, and as one user. What `systemctl` would start is started here."""
+    grpc_port = site.ports.take_for_arbiters()
+    ports = {"7420": grpc_port, "7520": grpc_port + 100,
+             "8000": site.ports.take(), "8080": site.ports.take()}
+
+    def localised(text):
+        return moved(re.sub("|".join(ports), lambda port: str(ports[port[0]]), text), root)
+
+    for name in "etc/arbiterd/arbiterd.toml", "usr/share/arbiterd/examples/nginx.conf":
+        (root / name).write_text(localised((root / name).read_text()))
+    for name in "etc/nginx/conf.d", "var/lib/arbiterd":
+        (root / name).mkdir(parents=True)
+    address = f"127.0.0.1:{grpc_port}"
+    monkeypatch.setenv("ARBITER_ADDR", address)
+
+    script = re.sub(r"sudo |-[uo] arbiterd ", "", localised(script_of(TUTORIAL)))
+    printed = ""
+    for part in re.split(r"^((?:arbiterd --dev|python3 -m|systemctl) .*)\n", script, flags=re.M):
+        if part.startswith("arbiterd --dev"):
+            by_hand = start_server(site, "dev", grpc_port, *part.split(), "--listen", address)
+        elif part.startswith("python3 -m"):
+            start_server(site, "guarded", ports["8000"], *part.split())
+        elif part == "systemctl restart nginx":
+            start_nginx(site, ports["8080"], root / "etc/nginx/conf.d/*.conf")
+        elif part == "systemctl enable --now arbiterd":
+            by_hand.kill()
+            unit = unit_settings(root)
+            assert Path(unit["ConditionPathExists"]).exists()
+            start_server(site, "service", grpc_port, *shlex.split(unit["ExecStart"]))
+        else:
+            assert "systemctl" not in part
+            printed += run_script(part)
+
+    # Each line of output that the page shows is there, in order.
+    lines = iter(printed.splitlines())
+    for shown in blocks_of(TUTORIAL, "text").splitlines():
+        pattern = ".*".join(re.escape(piece.strip()) for piece in shown.split("..."))
+        assert any(re.fullmatch(pattern, line.strip()) for line in lines), (shown, printed)
 
 
 def test_the_demo():

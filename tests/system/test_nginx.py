@@ -2,9 +2,6 @@
 
 import base64
 import http.server
-import shutil
-import socket
-import subprocess
 import threading
 import types
 from pathlib import Path
@@ -12,24 +9,10 @@ from urllib.parse import unquote
 
 import pytest
 
-from programs import PATIENCE_S, ROOT, wait_for
+from installed import start_nginx
+from programs import ROOT
 from web import fetch
 
-MAIN = """
-daemon off;
-master_process off;
-pid nginx.pid;
-events {}
-http {
-    access_log off;
-    client_body_temp_path body;
-    proxy_temp_path proxy;
-    fastcgi_temp_path fastcgi;
-    uwsgi_temp_path uwsgi;
-    scgi_temp_path scgi;
-    include site.conf;
-}
-"""
 DETAIL = "no\r\nSet-Cookie: a=%41 " + "é" * 2000
 
 
@@ -54,7 +37,7 @@ def service():
 
 
 @pytest.fixture
-def front(start_daemon, site, service, workplace):
+def front(start_daemon, site, service):
     rules = (ROOT / "examples" / "nginx.kappa").read_text()
     # A window that cannot end within the test.
     daemon = start_daemon(rules=rules.replace("3600000", str(10**15)))
@@ -66,26 +49,14 @@ def front(start_daemon, site, service, workplace):
         assert old in config
         config = config.replace(old, new)
     Path("site.conf").write_text(config)
-    Path("nginx.conf").write_text(MAIN)
     Path("htpasswd").write_text("zoë:{PLAIN}secret\noperator:{PLAIN}secret\n")
-    nginx = subprocess.Popen([shutil.which("nginx") or "/usr/sbin/nginx", "-p", workplace,
-                              "-c", "nginx.conf", "-e", "stderr"])
-
-    def is_listening():
-        assert nginx.poll() is None
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
+    start_nginx(site, port, "site.conf")
 
     def ask(path, status, body=None, user="zoë:secret", **headers):
         headers["Authorization"] = "Basic " + base64.b64encode(user.encode()).decode()
         return fetch(f"http://127.0.0.1:{port}", path, body, status, headers=headers)
 
-    try:
-        wait_for(is_listening)
-        yield types.SimpleNamespace(daemon=daemon, ask=ask)
-    finally:
-        nginx.terminate()
-        nginx.wait(PATIENCE_S)
+    return types.SimpleNamespace(daemon=daemon, ask=ask)
 
 
 def test_the_rules_decide_who_reaches_the_service(front, service):

@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 from cluster import Server
+from installed import UNIT, moved, unit_settings
 from programs import BIN, PATIENCE_S, ROOT
 
 BUILD = BIN.parent
-UNIT = "lib/systemd/system/arbiterd.service"
 # Types a line into an interactive zsh, presses Tab, and prints what is offered.
 ZSH_DRIVER = r"""
 zmodload zsh/zpty
@@ -37,29 +37,6 @@ def call(*command, **options):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def package(tmp_path_factory):
-    if not shutil.which("dpkg-deb"):
-        pytest.skip("this is not Debian")
-    return call(ROOT / "packaging/debian/build.sh", BUILD, tmp_path_factory.mktemp("package"),
-                env=os.environ | {"DPKG_DEB_COMPRESSOR_TYPE": "none"}).strip()
-
-
-@pytest.fixture
-def root(package, workplace, monkeypatch):
-    """The unpacked package, with its control files in DEBIAN, and its programs alone on PATH."""
-    root = workplace / "root"
-    call("dpkg-deb", "--raw-extract", package, root)
-    (workplace / "examples").unlink()
-    monkeypatch.setenv("PATH", f"{root}/usr/bin:/usr/bin:/bin")
-    yield root
-    shutil.rmtree(root)
-
-
-def moved(text, root):
-    return re.sub(r"/(etc|var/lib|usr/share|usr/bin)/arbiterd", rf"{root}\g<0>", text)
-
-
 def run_as_documented(heading, root):
     """The first commands under a heading of the docs, but for those that need systemd."""
     page = (ROOT / "docs/install.md").read_text()
@@ -69,7 +46,7 @@ def run_as_documented(heading, root):
 
 
 def test_the_service_does_the_main_job_as_the_docs_set_it_up(root, site, monkeypatch):
-    unit = dict(re.findall(r"^(\w+)=(.*)", moved((root / UNIT).read_text(), root), re.M))
+    unit = unit_settings(root)
     condition = Path(unit["ConditionPathExists"])
     assert not condition.exists()
     state = root / "var/lib" / unit["StateDirectory"]
