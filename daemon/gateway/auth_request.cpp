@@ -48,13 +48,6 @@ Result<v1::Request> original_of(const HttpRequest& subrequest) {
   ARBITER_ASSIGN(request.tool, text("x-arbiter-tool"));
   if (request.tool.empty()) request.tool = "http";
   ARBITER_TRY(check_is_plain_tool(request.tool));
-  for (const auto& [header, bytes] : subrequest.headers) {
-    if (!header.starts_with(kEventHeaderPrefix)) continue;
-    std::string name = header.substr(kEventHeaderPrefix.size());
-    std::replace(name.begin(), name.end(), '-', '_');
-    ARBITER_ASSIGN(std::string value, text_of_header(header, bytes));
-    request.event.set(name, std::move(value));
-  }
   ARBITER_ASSIGN(std::string method, text("x-original-method"));
   const std::string_view uri = *subrequest.header("x-original-uri");
   const size_t mark = std::min(uri.find('?'), uri.size());
@@ -62,6 +55,14 @@ Result<v1::Request> original_of(const HttpRequest& subrequest) {
   request.event.set("method", std::move(method));
   request.event.set("path", std::move(path));
   request.event.set("query", header_text(uri.substr(std::min(mark + 1, uri.size()))));
+  for (const auto& [header, bytes] : subrequest.headers) {
+    if (!header.starts_with(kEventHeaderPrefix)) continue;
+    std::string name = header.substr(kEventHeaderPrefix.size());
+    std::replace(name.begin(), name.end(), '-', '_');
+    if (request.event.find(name) != nullptr) return invalid("event.{} is given twice", name);
+    ARBITER_ASSIGN(std::string value, text_of_header(header, bytes));
+    request.event.set(name, std::move(value));
+  }
   return message_of(request);
 }
 

@@ -2,12 +2,16 @@
 
 #include "daemon/counters/counters.h"
 #include "engine/codec/json.h"
+#include "engine/codec/text.h"
 
 namespace arbiter::daemon {
 
 Result<codec::Value> json_body_of(const HttpRequest& request) {
-  auto body = codec::parse_json(request.body);
-  if (!body) return body.error().located(request.body).at("the body");
+  // A body is often a file, sent as it was saved.
+  const Result<std::string> text = codec::decode_text_file(request.body);
+  if (!text) return text.error().at("the body");
+  auto body = codec::parse_json(*text);
+  if (!body) return body.error().located(*text).at("the body");
   if (body->map() == nullptr)
     return invalid("the body: expected an object, but found {}", body->type_name());
   return *std::move(body);
