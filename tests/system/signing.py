@@ -30,8 +30,10 @@ class Caller:
             [1, self.fork_id, bytes(self.key.verify_key), expiry_ms or now_ms() + 600_000,
              os.urandom(16), [["", tool, id, event, None] for tool, id, event in requests]],
             canonical=True)
-        signed = self.key.sign(b"arbiterd/envelope/v1" + hashlib.sha256(body).digest())
-        return {"body": body, "signature": signed.signature}
+        return {"body": body, "signature": self.sign(body)}
+
+    def sign(self, body):
+        return self.key.sign(b"arbiterd/envelope/v1" + hashlib.sha256(body).digest()).signature
 
 
 def sign_vote(key_path, round):
