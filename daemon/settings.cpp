@@ -1,5 +1,7 @@
 #include "daemon/settings.h"
 
+#include <algorithm>
+
 #include <toml++/toml.h>
 
 #include "engine/codec/fields.h"
@@ -11,20 +13,24 @@ namespace {
 
 constexpr size_t kMaxConfigBytes = size_t{1} << 20;
 constexpr size_t kMaxAddresses = 512;
+/// toml++ bounds the nesting of brackets but not of dotted keys, and walks its tables by recursion.
+constexpr int kMaxConfigDots = 8192;
 
-/// So that the file is checked as a genesis is. No setting is a float or a date.
-codec::Value to_value(const toml::node& node) {
+/// So that the file is checked as a genesis is. No setting is a float or a date, or lies deep.
+codec::Value to_value(const toml::node& node, int levels_left = 8) {
+  if (levels_left == 0) return {};
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* number = node.as_integer()) return number->get();
   if (const auto* flag = node.as_boolean()) return flag->get();
   if (const auto* array = node.as_array()) {
     codec::List items;
-    for (const toml::node& item : *array) items.push_back(to_value(item));
+    for (const toml::node& item : *array) items.push_back(to_value(item, levels_left - 1));
     return items;
   }
   if (const auto* table = node.as_table()) {
     codec::Map fields;
-    for (const auto& [name, value] : *table) fields.set(name.str(), to_value(value));
+    for (const auto& [name, value] : *table)
+      fields.set(name.str(), to_value(value, levels_left - 1));
     return fields;
   }
   return codec::Decimal{"0.5"};
@@ -131,6 +137,8 @@ Result<HttpSettings> read_http(Section fields) {
 }
 
 Result<Settings> parse_config(std::string_view text, const std::filesystem::path& folder) {
+  if (std::ranges::count(text, '.') > kMaxConfigDots)
+    return invalid("it has too many dots; the limit is {}", kMaxConfigDots);
   codec::Value document;
   try {
     document = to_value(toml::parse(text));
