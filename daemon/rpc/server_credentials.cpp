@@ -36,9 +36,10 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
     const std::shared_ptr<const host::Tls> tls = credentials.certificates_->current();
     if (std::exchange(credentials.given_, tls) == tls)
       return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
+    // gRPC aborts without authorities, though it then asks no client for a certificate.
+    const std::string& authorities = tls->ca.empty() ? tls->cert : tls->ca;
     const grpc_ssl_pem_key_cert_pair pair{tls->key.c_str(), tls->cert.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(tls->ca.empty() ? nullptr : tls->ca.c_str(),
-                                                        &pair, 1);
+    *config = grpc_ssl_server_certificate_config_create(authorities.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

@@ -89,6 +89,16 @@ def test_bad_files_leave_the_old_certificate_serving_and_good_ones_replace_it(si
     node.stop()
 
 
+def test_a_certificate_alone_serves_without_an_authority(arbiter, start_daemon):
+    files = make_certificate("own", make_certificate("authority"))
+    arbiter("init", "--dir", "net", "--rules", "examples/agent-quotas.kappa")
+    with open("own.toml", "w") as config:
+        config.write('genesis = "net/genesis.json"\nkey = "net/node0/arbiter.key"\ndata = "data"\n'
+                     f'listen = "127.0.0.1:0"\ntls.cert = "{files["cert"]}"\n'
+                     f'tls.key = "{files["key"]}"\n')
+    start_daemon("--config", "own.toml").run("status", *client_flags(files, "ca"))
+
+
 class SecureEtcd(Etcd):
     def start_with(self, files):
         self.scheme = "https"
