@@ -77,7 +77,8 @@ arbiterd_folder(daemon/replica USES daemon/counters storage)
 arbiterd_folder(daemon/log USES engine/codec PRIVATE spdlog::spdlog)
 arbiterd_folder(daemon/tls USES daemon/log host)
 arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
-arbiterd_folder(daemon/http USES daemon/counters daemon/log host
+arbiterd_folder(daemon/fairness USES daemon/log host PRIVATE PkgConfig::sodium)
+arbiterd_folder(daemon/http USES daemon/counters daemon/fairness
   PRIVATE Boost::headers OpenSSL::SSL)
 arbiterd_folder(daemon/etcd USES daemon/replica daemon/tls PRIVATE arbiterd_etcd_proto)
 arbiterd_folder(daemon/peers USES daemon/events daemon/replica daemon/tls
@@ -88,7 +89,7 @@ arbiterd_folder(daemon/folds USES daemon/rounds engine/folds)
 arbiterd_folder(daemon/governance USES daemon/rounds)
 arbiterd_folder(daemon/upkeep USES daemon/rounds storage/backups)
 # The public API; metrics and probes; the web page.
-arbiterd_folder(daemon/rpc USES daemon/folds daemon/peers
+arbiterd_folder(daemon/rpc USES daemon/fairness daemon/folds daemon/peers
   PRIVATE arbiterd_proto arbiterd_health_proto arbiterd_reflection Boost::headers)
 arbiterd_folder(daemon/monitoring USES daemon/folds daemon/http daemon/tls
   PRIVATE PkgConfig::prometheus)

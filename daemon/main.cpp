@@ -38,6 +38,19 @@ arbiter::Status run_from_config(const std::string& path, bool start_log,
   return arbiter::daemon::run(settings);
 }
 
+void add_limit_flags(CLI::App& app, CLI::Option* dev, arbiter::daemon::FairLimits& limits) {
+  limits = arbiter::daemon::FairLimits::of_a_trial();
+  for (const arbiter::daemon::FairSetting& setting : arbiter::daemon::kFairSettings) {
+    std::string flag = std::string("--") + setting.name;
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    app.add_option(flag, limits.*setting.value, setting.help)
+        ->capture_default_str()
+        ->check(CLI::Range(setting.least, setting.most))
+        ->group("Limits, where a rate of 0 is none")
+        ->needs(dev);
+  }
+}
+
 int exit_status(const arbiter::Status& outcome) {
   return outcome ? 0 : report(outcome.error());
 }
@@ -106,6 +119,7 @@ int main(int argc, char** argv) {
       ->capture_default_str()
       ->check(CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb))
       ->needs(dev);
+  add_limit_flags(app, dev, settings.limits);
   arbiter::daemon::DataCommandLine data_commands(app, {dev, from_config});
   try {
     app.parse(argc, argv);

@@ -42,6 +42,7 @@ Result<std::unique_ptr<HttpServer>> listen_for_http(const Settings& settings,
                                                     const host::Address& address) {
   HttpOptions options{.hosts = settings.http->hosts};
   ARBITER_ASSIGN(options.address, resolve_free_port(address));
+  options.limits.client_share_percent = settings.limits.client_share_percent;
   options.hosts.push_back(address.host);
   if (settings.tls) {
     options.tls = *settings.tls->certificates->current();
@@ -118,7 +119,7 @@ Status run(const Settings& settings) {
       ARBITER_TRY(check_callers_are_known(settings, one, identity->network.genesis));
   }
   ARBITER_ASSIGN(const std::unique_ptr<Server> server,
-                 Server::listen(address, settings.tls, !settings.peers.empty()));
+                 Server::listen(address, settings.tls, settings.limits, !settings.peers.empty()));
   ARBITER_ASSIGN(const std::unique_ptr<HttpServer> http, open_http(settings, address));
   if (http) http->add(liveness_route());
 

@@ -140,8 +140,9 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
     reloader.emplace(chain.history(), rounds, identity.key, settings.rules);
     reloader->start(*identity.dev_rules);
   }
-  server.serve(
-      {chain.history(), rounds, folds, identity.key.public_key(), settings.etcd.has_value()});
+  server.serve({chain.history(), rounds, folds, identity.key.public_key(),
+                settings.etcd.has_value(),
+                settings.tls && settings.tls->requires_client_certificates, settings.limits});
   Monitor monitor({chain.history(), rounds, folds, settings.data, http},
                   {tls, settings.etcd ? settings.etcd->tls : nullptr,
                    [&](bool is_ready) { server.set_ready(is_ready); }});

@@ -136,6 +136,16 @@ Result<HttpSettings> read_http(Section fields) {
   return http;
 }
 
+Result<FairLimits> read_limits(Section fields) {
+  FairLimits limits;
+  for (const FairSetting& setting : kFairSettings) {
+    int64_t& value = limits.*setting.value;
+    value = fields.integer(setting.name, setting.least, setting.most).value_or(value);
+  }
+  ARBITER_TRY(fields.finish());
+  return limits;
+}
+
 Result<Settings> parse_config(std::string_view text, const std::filesystem::path& folder) {
   if (std::ranges::count(text, '.') > kMaxConfigDots)
     return invalid("it has too many dots; the limit is {}", kMaxConfigDots);
@@ -175,6 +185,7 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   const codec::Value* tls = fields.any("tls");
   const codec::Value* etcd = fields.any("etcd");
   const codec::Value* http = fields.any("http");
+  const codec::Value* limits = fields.any("limits");
   ARBITER_TRY(fields.finish());
 
   if (tls != nullptr) {
@@ -182,6 +193,9 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   }
   if (http != nullptr) {
     ARBITER_ASSIGN(settings.http, read_http({*http, "http", folder}));
+  }
+  if (limits != nullptr) {
+    ARBITER_ASSIGN(settings.limits, read_limits({*limits, "limits", folder}));
   }
   if (etcd != nullptr) {
     ARBITER_ASSIGN(settings.etcd, read_etcd({*etcd, "etcd", folder}));

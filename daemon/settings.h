@@ -37,6 +37,7 @@ struct Settings {
   std::optional<EtcdSettings> etcd;
   std::optional<HttpSettings> http;
   UpkeepSettings upkeep;
+  FairLimits limits;
 
   // For one start, and so never in a file.
   bool start_log = false;

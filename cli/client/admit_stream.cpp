@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <charconv>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -9,6 +10,7 @@
 #include "cli/client/connection.h"
 #include "cli/client/watchdog.h"
 #include "cli/client/wire.h"
+#include "cli/output/console.h"
 
 namespace arbiter::cli {
 namespace {
@@ -21,6 +23,9 @@ constexpr size_t kFramingBytes = 8;
 constexpr size_t kOwnFieldsBytes = 128;
 /// Enough to keep the daemon busy. It also bounds what is in doubt when the daemon goes away.
 constexpr size_t kMaxUnansweredMessages = 4;
+/// While the daemon limits us: between two notes, and between two looks for an interruption.
+constexpr std::chrono::seconds kNotePause(30);
+constexpr std::chrono::milliseconds kNap(50);
 
 /// The daemon gives up a little before this side does, so that it can say where requests stand.
 uint32_t daemon_timeout_ms(std::chrono::milliseconds timeout) {
@@ -60,9 +65,20 @@ class AdmitStream {
     if (watchdog.has_fired()) return {connection_.timed_out(), sent_};
     // The daemon answers all before a message that it refuses whole, and takes none after it.
     const bool is_refused = status.error_code() == grpc::INVALID_ARGUMENT ||
-                            status.error_code() == grpc::UNAUTHENTICATED;
+                            status.error_code() == grpc::UNAUTHENTICATED || retry_after();
     if (!status.ok()) return {connection_.failure(status), is_refused ? answered_ : sent_};
     return {error(ErrorCode::kUnavailable, "the daemon ended the stream early"), sent_};
+  }
+
+  /// After `run`: how long to wait, if the daemon ended the stream for a limit on load.
+  std::optional<std::chrono::milliseconds> retry_after() const {
+    const auto& trailers = context_.GetServerTrailingMetadata();
+    const auto hint = trailers.find("arbiter-retry-after-ms");
+    uint32_t wait_ms = 0;
+    if (hint == trailers.end() ||
+        std::from_chars(hint->second.begin(), hint->second.end(), wait_ms).ec != std::errc())
+      return std::nullopt;
+    return std::chrono::milliseconds(wait_ms);
   }
 
  private:
@@ -186,7 +202,23 @@ class AdmitStream {
 StreamEnd Client::admit_all(const input::RequestSource& source, size_t skip,
                             const AdmitSettings& settings, const Visitor<StreamedAnswer>& visit,
                             const std::function<bool()>& should_stop) const {
-  return AdmitStream(*connection_, settings, should_stop).run(source, skip, visit);
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point next_note;
+  for (size_t sent = 0;;) {
+    AdmitStream stream(*connection_, settings, should_stop);
+    const StreamEnd end = stream.run(source, skip + sent, visit);
+    sent += end.sent;
+    const bool is_limited = !end.status && end.status.error().code == ErrorCode::kExhausted;
+    const auto wait = is_limited ? stream.retry_after() : std::nullopt;
+    if (!wait) return {end.status, sent};
+    if (Clock::now() >= next_note) {
+      print_note("waiting, as the daemon says: " + end.status.error().message);
+      next_note = Clock::now() + kNotePause;
+    }
+    for (const auto until = Clock::now() + *wait; Clock::now() < until && !should_stop();)
+      std::this_thread::sleep_for(kNap);
+    if (should_stop()) return {{}, sent};
+  }
 }
 
 }  // namespace arbiter::cli

@@ -105,7 +105,7 @@ Status get_auth(Backend& backend, const HttpRequest& subrequest, const HttpReply
     reply(gate_response({{.reason = "invalid_argument", .detail = request.error().message}}));
     return {};
   }
-  rule_on(backend, effect, *request, deadline_ms, [reply](const Ruling& ruling) {
+  rule_on(backend, subrequest.client, effect, *request, deadline_ms, [reply](const Ruling& ruling) {
     reply(ruling ? gate_response(*ruling) : refusal_response(ruling.error()));
   });
   return {};

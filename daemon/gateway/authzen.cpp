@@ -44,6 +44,7 @@ HttpResponse authzen_decisions(const std::vector<Ruling>& rulings) {
 /// Evaluations that are decided one at a time, so that those after a stop have no effect.
 struct EvaluationRun {
   Backend& backend;
+  std::string client;
   Effect effect;
   Evaluations batch;
   int64_t deadline_ms;
@@ -60,15 +61,16 @@ void evaluate_next(const std::shared_ptr<EvaluationRun>& run) {
     run->backend.events.post([run] { evaluate_next(run); });
   };
   const Result<v1::Request>& next = run->batch.requests[run->rulings.size()];
-  next ? rule_on(run->backend, run->effect, *next, run->deadline_ms, take)
+  next ? rule_on(run->backend, run->client, run->effect, *next, run->deadline_ms, take)
        : take(RequestFailure::unrecorded(next.error()));
 }
 
-Status evaluate_one(Effect effect, Backend& backend, const codec::Map& body,
-                    const HttpReply& reply) {
+Status evaluate_one(Effect effect, Backend& backend, const std::string& client,
+                    const codec::Map& body, const HttpReply& reply) {
   ARBITER_ASSIGN(const v1::Request request, read_evaluation(body));
   rule_on(
-      backend, effect, request, backend.intake.deadline_after(0), [reply](const Ruling& ruling) {
+      backend, client, effect, request, backend.intake.deadline_after(0),
+      [reply](const Ruling& ruling) {
         reply(ruling ? json_response(authzen_decision(ruling)) : refusal_response(ruling.error()));
       });
   return {};
@@ -77,25 +79,27 @@ Status evaluate_one(Effect effect, Backend& backend, const codec::Map& body,
 template <Effect effect>
 Status post_evaluation(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
   ARBITER_ASSIGN(const codec::Value body, json_body_of(request));
-  return evaluate_one(effect, backend, *body.map(), reply);
+  return evaluate_one(effect, backend, request.client, *body.map(), reply);
 }
 
 template <Effect effect>
 Status post_evaluations(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
   ARBITER_ASSIGN(const codec::Value body, json_body_of(request));
   ARBITER_ASSIGN(Evaluations batch, read_evaluations(*body.map()));
-  if (batch.requests.empty()) return evaluate_one(effect, backend, *body.map(), reply);
+  if (batch.requests.empty())
+    return evaluate_one(effect, backend, request.client, *body.map(), reply);
   const int64_t deadline_ms = backend.intake.deadline_after(0);
   if (effect == Effect::kCheck || batch.stops_at.has_value()) {
     evaluate_next(std::make_shared<EvaluationRun>(
-        EvaluationRun{backend, effect, std::move(batch), deadline_ms, reply}));
+        EvaluationRun{backend, request.client, effect, std::move(batch), deadline_ms, reply}));
     return {};
   }
-  std::vector<Result<Submission::Item>> items;
+  std::vector<Result<Asked>> items;
   for (const Result<v1::Request>& one : batch.requests)
     items.push_back(one ? backend.intake.item_of(*one) : one.error());
   return admit_items(
-      backend, std::move(items), {.with_receipts = false, .deadline_ms = deadline_ms},
+      backend, request.client, std::move(items),
+      {.with_receipts = false, .deadline_ms = deadline_ms},
       [reply](const std::vector<Ruling>& rulings) { reply(authzen_decisions(rulings)); });
 }
 

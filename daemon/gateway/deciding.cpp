@@ -49,34 +49,37 @@ Status check_is_plain_tool(std::string_view tool) {
   return {};
 }
 
-Status admit_items(Backend& backend, std::vector<Result<Submission::Item>> items,
+Status admit_items(Backend& backend, std::string_view client, std::vector<Result<Asked>> items,
                    Submission submission, std::function<void(std::vector<Ruling>)> done) {
   std::vector<std::optional<Error>> refusals;
-  for (Result<Submission::Item>& item : items) {
-    if (!item) {
-      refusals.emplace_back(item.error());
-      continue;
+  Order order{.submission = std::move(submission), .is_http = true};
+  for (Result<Asked>& asked : items) {
+    if (!asked) {
+      refusals.emplace_back(asked.error());
+    } else if (const auto excess = backend.meter.check(client, asked->demand, true)) {
+      refusals.resize(refusals.size() + asked->item.requests, excess->reported());
+    } else {
+      refusals.resize(refusals.size() + asked->item.requests);
+      order.add(*std::move(asked));
     }
-    refusals.resize(refusals.size() + item->requests);
-    submission.items.push_back(*std::move(item));
   }
-  if (submission.items.empty()) {
+  if (order.demands.empty()) {
     done(in_order(refusals, {}));
     return {};
   }
-  submission.reply = [&events = backend.events, refusals = std::move(refusals),
-                      done = std::move(done)](std::vector<AnswerOrFailure> answers) mutable {
+  order.submission.reply = [&events = backend.events, refusals = std::move(refusals),
+                            done = std::move(done)](std::vector<AnswerOrFailure> answers) mutable {
     events.post([refusals = std::move(refusals), done = std::move(done),
                  answers = std::move(answers)] { done(in_order(refusals, answers)); });
   };
-  return backend.rounds.submit(submission);
+  return backend.meter.check_and_submit(client, order);
 }
 
-void rule_on(Backend& backend, Effect effect, const v1::Request& request, int64_t deadline_ms,
-             const std::function<void(Ruling)>& done) {
+void rule_on(Backend& backend, const std::string& client, Effect effect, const v1::Request& request,
+             int64_t deadline_ms, const std::function<void(Ruling)>& done) {
   if (effect == Effect::kAdmit) {
     const Status taken =
-        admit_items(backend, {backend.intake.item_of(request)},
+        admit_items(backend, client, {backend.intake.item_of(request)},
                     {.with_receipts = false, .deadline_ms = deadline_ms},
                     [done](std::vector<Ruling> rulings) { done(std::move(rulings.front())); });
     if (!taken) done(RequestFailure::unrecorded(taken.error()));
@@ -84,7 +87,7 @@ void rule_on(Backend& backend, Effect effect, const v1::Request& request, int64_
   }
   v1::CheckRequest message;
   *message.mutable_request() = request;
-  call_locally(backend, kCheckCall, std::move(message), 0,
+  call_locally(backend, client, kCheckCall, std::move(message), 0,
                [done](const Result<v1::CheckReply>& reply) {
                  const auto decision = reply ? cli::read_check(*reply, false) : reply.error();
                  decision ? done(*decision) : done(RequestFailure::unrecorded(decision.error()));

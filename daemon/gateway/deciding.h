@@ -16,13 +16,13 @@ Result<v1::Request> message_of(const ledger::Request& request);
 /// admitted. An endpoint that only asks "may this be done?" must not reach those.
 Status check_is_plain_tool(std::string_view tool);
 
-/// Queues the items that are sound, on the terms of `submission`. Unless that fails, `done` gets a
-/// ruling for each request, in order.
-Status admit_items(Backend& backend, std::vector<Result<Submission::Item>> items,
+/// Queues the items that are sound and within their callers' limits, on the terms of
+/// `submission`. Unless that fails, `done` gets a ruling for each request, in order.
+Status admit_items(Backend& backend, std::string_view client, std::vector<Result<Asked>> items,
                    Submission submission, std::function<void(std::vector<Ruling>)> done);
 
 /// With no receipt. `done` may run before this returns.
-void rule_on(Backend& backend, Effect effect, const v1::Request& request, int64_t deadline_ms,
-             const std::function<void(Ruling)>& done);
+void rule_on(Backend& backend, const std::string& client, Effect effect, const v1::Request& request,
+             int64_t deadline_ms, const std::function<void(Ruling)>& done);
 
 }  // namespace arbiter::daemon

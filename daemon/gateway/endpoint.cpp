@@ -21,6 +21,7 @@ codec::Map refusal_fields(const RequestFailure& failure) {
   counters().count_refusal(failure);
   codec::Map fields = error_fields(http_failure_of(failure.code).code, failure.message);
   if (failure.is_unrecorded) fields.set("not_recorded", true);
+  if (const auto wait_ms = retry_after_ms(failure)) fields.set("retry_after_ms", *wait_ms);
   return fields;
 }
 
@@ -29,6 +30,8 @@ HttpResponse refusal_response(const RequestFailure& failure) {
       json_response(refusal_fields(failure), http_failure_of(failure.code).status);
   if (failure.code == ErrorCode::kDenied)
     response.headers.emplace_back("WWW-Authenticate", "Arbiter-Envelope");
+  if (const auto wait_ms = retry_after_ms(failure))
+    response.headers.emplace_back("Retry-After", std::to_string((*wait_ms + 999) / 1000));
   return response;
 }
 

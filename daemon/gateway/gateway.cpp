@@ -18,12 +18,20 @@ Status run_endpoint(const Endpoint& endpoint, const WaitingCount& waiting, Backe
                  "{} HTTP requests are waiting, which is the limit; try again later",
                  kMaxWaitingHttpCalls);
   }
+  Fairness::Hold place;
+  if (endpoint.may_wait) {
+    ARBITER_ASSIGN(place, backend.meter.take_place(request.client, Limit::kHttpCalls));
+  }
   ++*waiting;
-  Status taken = endpoint.handle(backend, request, [waiting, reply](HttpResponse response) {
+  const auto leave = [&fairness = backend.meter.fairness, waiting, place] {
     --*waiting;
+    fairness.release(place);
+  };
+  Status taken = endpoint.handle(backend, request, [leave, reply](HttpResponse response) {
+    leave();
     reply(std::move(response));
   });
-  if (!taken) --*waiting;
+  if (!taken) leave();
   return taken;
 }
 
@@ -45,6 +53,9 @@ HttpHandler handler_of(const std::shared_ptr<const Endpoint>& endpoint, const Wa
 
 void add_gateway_routes(HttpServer& http, Server& server) {
   const WaitingCount waiting = std::make_shared<size_t>();
+  server.with_backend([](Backend& backend) {
+    backend.meter.fairness.set_whole(Limit::kHttpCalls, kMaxWaitingHttpCalls);
+  });
   for (const auto& endpoints :
        {admission_endpoints(), result_endpoints(), authzen_endpoints(), auth_request_endpoints()}) {
     for (const Endpoint& endpoint : endpoints) {

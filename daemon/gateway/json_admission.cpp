@@ -15,12 +15,12 @@ Result<v1::Request> request_in(codec::Value& object) {
   return message_of(read.request);
 }
 
-Result<Submission::Item> plain_item_in(const Intake& intake, codec::Value& object) {
+Result<Asked> plain_item_in(const Intake& intake, codec::Value& object) {
   ARBITER_ASSIGN(const v1::Request message, request_in(object));
   return intake.item_of(message);
 }
 
-Result<Submission::Item> sealed_item_in(const Intake& intake, const codec::Map& body) {
+Result<Asked> sealed_item_in(const Intake& intake, const codec::Map& body) {
   if (body.size() > 1) return invalid("give an envelope and nothing beside it");
   codec::FieldReader fields(*body.find("envelope"), "envelope");
   fields.require("body");
@@ -45,20 +45,22 @@ Result<Submission> terms_of(const Intake& intake, const HttpRequest& request) {
 Status post_admit(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
   ARBITER_ASSIGN(Submission terms, terms_of(backend.intake, request));
   ARBITER_ASSIGN(codec::Value body, json_body_of(request));
-  ARBITER_ASSIGN(Submission::Item item, body.map()->find("envelope") != nullptr
-                                            ? sealed_item_in(backend.intake, *body.map())
-                                            : plain_item_in(backend.intake, body));
-  if (item.requests > 1)
-    return invalid("the envelope holds {} requests; send it to /v1/admit-batch", item.requests);
+  ARBITER_ASSIGN(Asked asked, body.map()->find("envelope") != nullptr
+                                  ? sealed_item_in(backend.intake, *body.map())
+                                  : plain_item_in(backend.intake, body));
+  if (asked.item.requests > 1)
+    return invalid("the envelope holds {} requests; send it to /v1/admit-batch",
+                   asked.item.requests);
   return admit_items(
-      backend, {std::move(item)}, std::move(terms), [reply](const std::vector<Ruling>& rulings) {
+      backend, request.client, {std::move(asked)}, std::move(terms),
+      [reply](const std::vector<Ruling>& rulings) {
         const Ruling& ruling = rulings.front();
         reply(ruling ? json_response(cli::json_line(*ruling)) : refusal_response(ruling.error()));
       });
 }
 
-Result<std::vector<Result<Submission::Item>>> batch_in(const Intake& intake, codec::Map& body) {
-  std::vector<Result<Submission::Item>> items;
+Result<std::vector<Result<Asked>>> batch_in(const Intake& intake, codec::Map& body) {
+  std::vector<Result<Asked>> items;
   if (body.find("envelope") != nullptr) {
     ARBITER_ASSIGN(items.emplace_back(), sealed_item_in(intake, body));
     return items;
@@ -77,7 +79,8 @@ Status post_admit_batch(Backend& backend, const HttpRequest& request, const Http
   ARBITER_ASSIGN(codec::Value body, json_body_of(request));
   ARBITER_ASSIGN(auto items, batch_in(backend.intake, *body.map()));
   return admit_items(
-      backend, std::move(items), std::move(terms), [reply](const std::vector<Ruling>& rulings) {
+      backend, request.client, std::move(items), std::move(terms),
+      [reply](const std::vector<Ruling>& rulings) {
         codec::List results;
         for (const Ruling& ruling : rulings)
           results.emplace_back(ruling ? cli::json_line(*ruling) : refusal_fields(ruling.error()));
@@ -94,7 +97,7 @@ Status post_check(Backend& backend, const HttpRequest& request, const HttpReply&
   v1::CheckRequest message;
   ARBITER_ASSIGN(*message.mutable_request(), request_in(body));
   message.set_explain(explain);
-  call_locally(backend, kCheckCall, std::move(message), timeout_ms,
+  call_locally(backend, request.client, kCheckCall, std::move(message), timeout_ms,
                [reply, explain](const Result<v1::CheckReply>& checked) {
                  const auto decision =
                      checked ? cli::read_check(*checked, explain) : checked.error();

@@ -10,12 +10,12 @@ namespace {
 
 /// Replies with what `read` makes of the call's response, as `arbiter --json` would print it.
 template <typename Request, typename Response, typename Read>
-Status relay(Backend& backend, CallHandler<Request, Response> handle, Request message,
-             QueryReader& query, const HttpReply& reply, Read read) {
+Status relay(Backend& backend, const std::string& client, CallHandler<Request, Response> handle,
+             Request message, QueryReader& query, const HttpReply& reply, Read read) {
   const int64_t timeout_ms = query.timeout_ms();
   ARBITER_TRY(query.finish());
   call_locally(
-      backend, handle, std::move(message), timeout_ms,
+      backend, client, handle, std::move(message), timeout_ms,
       [reply, read](const Result<Response>& response) {
         if (!response) return reply(refusal_response(response.error()));
         const auto found = read(*response);
@@ -37,9 +37,9 @@ Result<cli::Record> listing_of(std::string name, const Messages& messages, Read 
 
 Status show_status(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
   QueryReader query(request);
-  return relay(backend, kGetStatusCall, {}, query, reply, [](const v1::Status& status) {
-    return Result<cli::Record>(cli::read_status(status));
-  });
+  return relay(
+      backend, request.client, kGetStatusCall, {}, query, reply,
+      [](const v1::Status& status) { return Result<cli::Record>(cli::read_status(status)); });
 }
 
 Status show_round(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
@@ -47,7 +47,7 @@ Status show_round(Backend& backend, const HttpRequest& request, const HttpReply&
   ARBITER_ASSIGN(const uint64_t round_id, whole_number_from(request.rest));
   v1::GetRoundRequest message;
   message.set_round_id(round_id);
-  return relay(backend, kGetRoundCall, std::move(message), query, reply,
+  return relay(backend, request.client, kGetRoundCall, std::move(message), query, reply,
                [](const v1::Round& round) { return Result<cli::Record>(cli::read_round(round)); });
 }
 
@@ -64,7 +64,8 @@ Status show_receipt(Backend& backend, const HttpRequest& request, const HttpRepl
     message.set_index(index);
   }
   message.set_finality(static_cast<v1::Finality>(query.finality()));
-  return relay(backend, kGetReceiptCall, std::move(message), query, reply, cli::read_decision);
+  return relay(backend, request.client, kGetReceiptCall, std::move(message), query, reply,
+               cli::read_decision);
 }
 
 Status show_value(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
@@ -76,15 +77,16 @@ Status show_value(Backend& backend, const HttpRequest& request, const HttpReply&
   message.set_prove(query.flag("prove"));
   message.set_caller(query.text("caller"));
   return relay(
-      backend, kQueryCall, std::move(message), query, reply,
+      backend, request.client, kQueryCall, std::move(message), query, reply,
       [expression](const v1::QueryReply& answer) { return cli::read_query(answer, expression); });
 }
 
 Status show_folds(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
   QueryReader query(request);
-  return relay(backend, kListFoldsCall, {}, query, reply, [](const v1::ListFoldsReply& listed) {
-    return listing_of("folds", listed.folds(), cli::read_fold);
-  });
+  return relay(backend, request.client, kListFoldsCall, {}, query, reply,
+               [](const v1::ListFoldsReply& listed) {
+                 return listing_of("folds", listed.folds(), cli::read_fold);
+               });
 }
 
 Status show_fold_state(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
@@ -95,7 +97,7 @@ Status show_fold_state(Backend& backend, const HttpRequest& request, const HttpR
   const int64_t timeout_ms = query.timeout_ms();
   ARBITER_TRY(query.finish());
   // The state goes out as it is, since these bytes are what its root is the hash of.
-  call_locally(backend, kGetFoldStateCall, std::move(message), timeout_ms,
+  call_locally(backend, request.client, kGetFoldStateCall, std::move(message), timeout_ms,
                [reply](const Result<v1::FoldState>& state) {
                  if (!state) return reply(refusal_response(state.error()));
                  reply({.body = state->state_json(),
@@ -110,7 +112,8 @@ Status show_proof(Backend& backend, const HttpRequest& request, const HttpReply&
   ARBITER_ASSIGN(const uint64_t proof_id, whole_number_from(request.rest));
   v1::GetProofResultRequest message;
   message.set_proof_id(proof_id);
-  return relay(backend, kGetProofResultCall, std::move(message), query, reply, cli::read_result);
+  return relay(backend, request.client, kGetProofResultCall, std::move(message), query, reply,
+               cli::read_result);
 }
 
 Status show_proofs(Backend& backend, const HttpRequest& request, const HttpReply& reply) {
@@ -118,7 +121,7 @@ Status show_proofs(Backend& backend, const HttpRequest& request, const HttpReply
   v1::ListProofResultsRequest message;
   message.set_name(query.text("name"));
   message.set_limit(static_cast<uint32_t>(query.number("limit", UINT32_MAX).value_or(0)));
-  return relay(backend, kListProofResultsCall, std::move(message), query, reply,
+  return relay(backend, request.client, kListProofResultsCall, std::move(message), query, reply,
                [](const v1::ProofResults& listed) {
                  return listing_of("results", listed.results(), cli::read_result);
                });

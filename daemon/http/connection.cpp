@@ -3,6 +3,9 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
 
+#include "daemon/fairness/client_name.h"
+#include "daemon/fairness/excess.h"
+#include "daemon/fairness/fair_limits.h"
 #include "host/clock.h"
 
 namespace arbiter::daemon {
@@ -16,17 +19,38 @@ HttpResponse lack_of_room() {
       {ErrorCode::kUnavailable, "too many large bodies are under way; try later"});
 }
 
+template <typename Write>
+std::string written_by(const Write& write) {
+  const std::unique_ptr<BIO, decltype(&BIO_free)> out(BIO_new(BIO_s_mem()), BIO_free);
+  ARBITER_INVARIANT(out != nullptr);
+  write(out.get());
+  std::string text(BIO_ctrl_pending(out.get()), '\0');
+  BIO_read(out.get(), text.data(), static_cast<int>(text.size()));
+  return text;
+}
+
+/// Spelled as gRPC does, so that the client has one budget.
+std::string client_showing(X509* certificate) {
+  return client_with_certificate(
+      written_by([&](BIO* out) {
+        X509_NAME_print_ex(out, X509_get_subject_name(certificate), 0, XN_FLAG_RFC2253);
+      }),
+      written_by([&](BIO* out) { PEM_write_bio_X509(out, certificate); }));
+}
+
 }  // namespace
 
-HttpConnection::HttpConnection(HttpSite& site, Socket socket, TlsContext tls)
-    : site_(site), socket_(std::move(socket)), tls_context_(std::move(tls)) {}
+HttpConnection::HttpConnection(HttpSite& site, Socket socket, std::string address, TlsContext tls)
+    : site_(site),
+      socket_(std::move(socket)),
+      tls_context_(std::move(tls)),
+      address_(std::move(address)) {}
 
 void HttpConnection::start() {
   site_.connections.insert(shared_from_this());
   site_.count([](HttpCounts& counts) { ++counts.open_connections; });
   boost::system::error_code failure;
-  peer_ = socket_.remote_endpoint(failure).address().to_string();
-  if (!failure) socket_.set_option(boost::asio::ip::tcp::no_delay(true), failure);
+  socket_.set_option(boost::asio::ip::tcp::no_delay(true), failure);
   if (failure) return close();
   if (!tls_context_) return await_request();
 
@@ -36,8 +60,9 @@ void HttpConnection::start() {
                         [this, self = shared_from_this()](const boost::system::error_code& failed) {
                           if (stage_ == Stage::kClosed) return;
                           if (failed) return leave();
-                          has_client_certificate_ =
-                              SSL_get0_peer_certificate(tls_->native_handle()) != nullptr;
+                          X509* shown = SSL_get0_peer_certificate(tls_->native_handle());
+                          has_client_certificate_ = shown != nullptr;
+                          if (has_client_certificate_) client_ = client_showing(shown);
                           await_request();
                         });
 }
@@ -70,10 +95,23 @@ void HttpConnection::enter(Stage stage) {
 bool HttpConnection::hold(size_t size_bytes) {
   site_.held_bytes -= std::exchange(held_bytes_, 0);
   if (size_bytes <= kSmallBodyBytes) return true;
-  if (site_.held_bytes + size_bytes > site_.limits.held_bytes) return false;
+  if (site_.held_bytes + size_bytes > site_.limits.held_bytes || !is_within_share(size_bytes))
+    return false;
   held_bytes_ = size_bytes;
   site_.held_bytes += size_bytes;
   return true;
+}
+
+bool HttpConnection::is_within_share(size_t size_bytes) const {
+  const size_t share = share_of(site_.limits.held_bytes, site_.limits.client_share_percent);
+  if (site_.held_bytes + size_bytes <= share) return true;
+  size_t held_bytes = 0;
+  for (const auto& open : site_.connections) {
+    if (open->address_ == address_) held_bytes += open->held_bytes_;
+  }
+  if (held_bytes == 0 || held_bytes + size_bytes <= share) return true;
+  Excess::of_share(Limit::kHttpBodies, "the client " + address_, share).report();
+  return false;
 }
 
 void HttpConnection::await_request() {
@@ -109,7 +147,7 @@ void HttpConnection::parse() {
 void HttpConnection::dispatch() {
   terms_ = reader_->terms();
   HttpRequest request = std::move(reader_->request());
-  request.peer = peer_;
+  request.client = client_;
   request.is_tls = tls_.has_value();
   request.has_client_certificate = has_client_certificate_;
   enter(Stage::kAnswering);

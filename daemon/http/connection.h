@@ -47,8 +47,8 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
  public:
   using Socket = boost::asio::ip::tcp::socket;
 
-  /// `tls` is null for plain HTTP.
-  HttpConnection(HttpSite& site, Socket socket, TlsContext tls);
+  /// `address` is from `client_at`. `tls` is null for plain HTTP.
+  HttpConnection(HttpSite& site, Socket socket, std::string address, TlsContext tls);
 
   /// It is among the site's connections from here until `close`.
   void start();
@@ -56,6 +56,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   /// Closes it for a limit.
   void drop();
 
+  const std::string& address() const { return address_; }
   /// It has no request, whole or in part.
   bool is_idle() const { return stage_ == Stage::kIdle; }
   /// Its client has done its part, and is owed a reply.
@@ -89,12 +90,14 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   void discard_input();
   /// Takes room for a body in place of the last one. False if there is none.
   bool hold(size_t size_bytes);
+  bool is_within_share(size_t size_bytes) const;
 
   HttpSite& site_;
   Socket socket_;
   TlsContext tls_context_;
   std::optional<boost::asio::ssl::stream<Socket&>> tls_;
-  std::string peer_;
+  const std::string address_;
+  std::string client_ = address_;
   bool has_client_certificate_ = false;
 
   Stage stage_ = Stage::kHandshake;

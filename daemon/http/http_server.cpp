@@ -5,6 +5,9 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "daemon/fairness/client_name.h"
+#include "daemon/fairness/excess.h"
+#include "daemon/fairness/fair_limits.h"
 #include "daemon/http/connection.h"
 #include "host/clock.h"
 
@@ -62,19 +65,30 @@ void HttpServer::Parts::accept() {
 }
 
 // At the limit, the client that we have waited for longest makes room. Otherwise one that opened
-// many connections and sent nothing would shut out all others.
+// many connections and sent nothing would shut out all others. An address that has its share
+// must make the room itself.
 void HttpServer::Parts::welcome(tcp::socket socket) {
-  if (site.connections.size() >= site.limits.connections) {
+  boost::system::error_code gone;
+  std::string from = client_at(socket.remote_endpoint(gone).address().to_string());
+  if (gone) return;
+  const auto is_own = [&](const auto& open) { return open->address() == from; };
+  const size_t share = share_of(site.limits.connections, site.limits.client_share_percent);
+  const bool has_share = site.connections.size() >= share &&
+                         static_cast<size_t>(std::count_if(
+                             site.connections.begin(), site.connections.end(), is_own)) >= share;
+  if (has_share) Excess::of_share(Limit::kConnections, "the client " + from, share).report();
+  if (has_share || site.connections.size() >= site.limits.connections) {
     std::shared_ptr<HttpConnection> slowest;
     for (const auto& open : site.connections) {
-      if (!open->is_answering() && (!slowest || open->since_ms() < slowest->since_ms()))
-        slowest = open;
+      if (open->is_answering() || (has_share && !is_own(open))) continue;
+      if (!slowest || open->since_ms() < slowest->since_ms()) slowest = open;
     }
     if (!slowest) return site.count([](HttpCounts& counts) { ++counts.dropped_connections; });
     slowest->drop();
   }
   std::unique_lock lock(tls_mutex);
-  const auto connection = std::make_shared<HttpConnection>(site, std::move(socket), tls);
+  const auto connection =
+      std::make_shared<HttpConnection>(site, std::move(socket), std::move(from), tls);
   lock.unlock();
   connection->start();
   sweep_later();

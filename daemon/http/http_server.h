@@ -15,6 +15,8 @@ struct HttpLimits {
   size_t held_bytes = 64 << 20;  ///< Of all large bodies being read, answered or written.
   int64_t idle_ms = 75'000;      ///< Between requests. Longer than nginx keeps a connection.
   int64_t transfer_ms = 10'000;  ///< For a handshake, for a whole request, and for a whole reply.
+  int64_t client_share_percent =
+      100;  ///< What one address may have of `connections` and `held_bytes`.
 };
 
 struct HttpOptions {

@@ -22,7 +22,7 @@ struct HttpRequest {
   Fields query;        ///< Decoded. No name comes twice.
   Fields headers;      ///< Names in lower case; repeats are joined by commas. Any bytes.
   std::string body;
-  std::string peer;  ///< The client's IP address.
+  std::string client;  ///< By its certificate, or else by its address.
   bool is_tls = false;
   bool has_client_certificate = false;  ///< One that the authority in the settings has signed.
 

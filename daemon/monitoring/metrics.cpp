@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/fairness/excess.h"
 #include "daemon/log/log.h"
 #include "daemon/monitoring/machine_metrics.h"
 #include "daemon/monitoring/readiness.h"
@@ -42,6 +43,9 @@ void add_request_metrics(const AdmissionQueue& queue, MetricList& out) {
     out.add(counts.refusals[i].get(),
             {{"code", std::string(http_failure_of(static_cast<ErrorCode>(i)).code)}});
   }
+  out.counter("limited_total", "Times that a client or caller was refused, paced or cut off.");
+  for (size_t i = 0; i < kLimitNames.size(); ++i)
+    out.add(count_reports(static_cast<Limit>(i)), {{"limit", std::string(kLimitNames[i].label)}});
   out.gauge("queue_requests", "Requests that wait for their reply.").add(queue.size());
   out.gauge("queue_limit_requests", "How many may wait.").add(queue.limit());
   out.counter("contract_runs_total", "Calls, other operations on contracts, and triggers fired.")

@@ -1,7 +1,9 @@
 #include <deque>
+#include <numeric>
 
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/messages.h"
+#include "host/clock.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -19,12 +21,12 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
 
   void listen() {
     grpc::ServerCompletionQueue* queue = backend_.events.queue();
-    backend_.service.RequestAdmitStream(
-        &context_, &stream_, queue, queue, then([this](bool arrived) {
-          if (!arrived) return;
-          serve_admit_streams(backend_);
-          if (const Status room = backend_.add_stream(shared_from_this()); !room) ending_ = room;
-        }));
+    backend_.service.RequestAdmitStream(&context_, &stream_, queue, queue,
+                                        then([this](bool arrived) {
+                                          if (!arrived) return;
+                                          serve_admit_streams(backend_);
+                                          start();
+                                        }));
   }
 
   void on_stopping() override {
@@ -36,7 +38,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   /// A message that has been read. Envelopes are opened side by side, and taken in turn.
   struct Arrival {
     v1::AdmitStreamRequest message;
-    std::optional<Result<Submission::Item>> opened;
+    std::optional<Result<Asked>> opened;
 
     bool is_ready() const { return opened || !message.has_envelope(); }
     size_t size_bytes() const { return message.envelope().body().size(); }
@@ -48,9 +50,26 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     size_t size_bytes = 0;
     bool omits_effects = false;
     bool decided = false;
+    Fairness::Hold unread;
 
     size_t weight() const { return std::max(reply.results_size(), 1); }
   };
+
+  void start() {
+    client_ = backend_.meter.client_of(context_);
+    const auto asked = context_.client_metadata().find("arbiter-limited-callers");
+    const bool is_asked = asked != context_.client_metadata().end();
+    refuses_callers_ = is_asked && asked->second == "refuse";
+    if (is_asked && !refuses_callers_ && asked->second != "wait") {
+      ending_ = invalid("arbiter-limited-callers: expected wait or refuse");
+    } else if (const Status room = backend_.add_stream(shared_from_this(), client_); !room) {
+      ending_ = room;
+    }
+  }
+
+  void* once_sent(EventLoop::Handler handler) {
+    return then(backend_.meter.timing_send(context_, client_, std::move(handler)));
+  }
 
   void* then(EventLoop::Handler handler) {
     return EventLoop::on([self = shared_from_this(), handler = std::move(handler)](bool ok) {
@@ -73,8 +92,8 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     if (!reading_ && !held_ && !ending_ && !has_read_all_ && has_room()) read();
     if (ending_ && !writing_ && messages_.empty()) {
       finished_ = true;
-      stream_.Finish(to_grpc(*ending_),
-                     then([this](bool) { backend_.remove_stream(shared_from_this()); }));
+      stream_.Finish(to_grpc(*ending_, context_),
+                     once_sent([this](bool) { backend_.remove_stream(shared_from_this()); }));
     }
   }
 
@@ -96,7 +115,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
       open_bytes_ += arrival->size_bytes();
       if (!arrival->message.has_envelope()) return;
       backend_.open_envelope(arrival->message.envelope(),
-                             [self = shared_from_this(), arrival](Result<Submission::Item> item) {
+                             [self = shared_from_this(), arrival](Result<Asked> item) {
                                arrival->opened = std::move(item);
                                self->advance();
                              });
@@ -119,23 +138,18 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     }
     if (incoming.has_envelope() && incoming.requests_size() > 0)
       return invalid("give requests or an envelope, not both");
-    Submission submission{.with_receipts = !incoming.omit_receipts(),
-                          .deadline_ms = backend_.intake.deadline_after(incoming.timeout_ms()),
-                          .line_is_broken = line_is_broken_};
+    Order order{{.with_receipts = !incoming.omit_receipts(),
+                 .deadline_ms = backend_.intake.deadline_after(incoming.timeout_ms()),
+                 .line_is_broken = line_is_broken_}};
+    Submission& submission = order.submission;
     ARBITER_ASSIGN(submission.finality, from_message(incoming.finality()));
     v1::AdmitStreamReply reply;
     if (incoming.has_envelope()) {
-      ARBITER_ASSIGN(submission.items.emplace_back(), *std::move(arrival.opened));
-      for (size_t i = 0; i < submission.items.front().requests; ++i) reply.add_results();
+      if (!*arrival.opened) return arrival.opened->error();
+      add(*std::move(arrival.opened), order, reply);
     }
-    for (const v1::Request& request : incoming.requests()) {
-      v1::AdmitResult& result = *reply.add_results();
-      if (Result<Submission::Item> item = backend_.intake.item_of(request)) {
-        submission.items.push_back(*std::move(item));
-      } else {
-        to_message(RequestFailure::unrecorded(item.error()), result);
-      }
-    }
+    for (const v1::Request& request : incoming.requests())
+      add(backend_.intake.item_of(request), order, reply);
     Message& message = messages_.emplace_back(Message{std::move(reply)});
     for (const Submission::Item& item : submission.items) message.size_bytes += item.bytes.size();
     open_requests_ += message.weight();
@@ -150,13 +164,50 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
         self->on_decided(message, results);
       });
     };
-    held_ = std::move(submission);
+    // The other half of its time is for deciding it.
+    paced_until_ms_ = std::midpoint(host::steady_time_ms(), submission.deadline_ms);
+    was_paced_ = false;
+    held_ = std::move(order);
     return {};
+  }
+
+  void add(Result<Asked> asked, Order& order, v1::AdmitStreamReply& reply) const {
+    const size_t requests = asked ? asked->item.requests : 1;
+    if (asked && refuses_callers_) {
+      if (const auto excess = backend_.meter.check(client_, asked->demand, false))
+        asked = excess->reported();
+    }
+    for (size_t i = 0; i < requests; ++i) {
+      v1::AdmitResult& result = *reply.add_results();
+      if (!asked) to_message(RequestFailure::unrecorded(asked.error()), result);
+    }
+    if (asked) order.add(*std::move(asked));
+  }
+
+  /// Over a limit, the stream is not read for a while; or ends, if that would be too long.
+  void pace(const Excess& excess) {
+    if (!std::exchange(was_paced_, true)) excess.report();
+    if (host::steady_time_ms() + excess.retry_ms > paced_until_ms_) {
+      ending_ = excess.refusal();
+    } else if (!std::exchange(is_waking_, true)) {
+      backend_.meter.call_soon([self = shared_from_this()] {
+        self->is_waking_ = false;
+        self->advance();
+      });
+    }
   }
 
   /// With the queue full, a stream that has requests in it waits for their room.
   void submit_held() {
-    const Status taken = backend_.rounds.submit(*held_);
+    Meter& meter = backend_.meter;
+    std::optional<Excess> excess = meter.fairness.check_share(client_, Limit::kUnreadBytes);
+    if (!excess) {
+      excess = refuses_callers_
+                   ? meter.fairness.check_client(client_, held_->demands, host::steady_time_ms())
+                   : meter.check(client_, *held_);
+    }
+    if (excess) return pace(*excess);
+    const Status taken = meter.submit(client_, *held_);
     if (taken) {
       held_.reset();
       ++submitted_;
@@ -173,6 +224,8 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
       to_message(std::move(*next++), result);
     }
     message.decided = true;
+    if (Fairness& fairness = backend_.meter.fairness; fairness.is_on())
+      message.unread = fairness.hold(client_, Limit::kUnreadBytes, message.reply.ByteSizeLong());
     --submitted_;
     advance();
   }
@@ -183,10 +236,11 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     // Replies that are ready together share a write to the socket.
     if (messages_.size() > 1 && messages_[1].decided) options.set_buffer_hint();
     // After the client has gone, each write fails at once, and so the messages drain.
-    stream_.Write(messages_.front().reply, options, then([this](bool sent) {
+    stream_.Write(messages_.front().reply, options, once_sent([this](bool sent) {
                     writing_ = false;
                     open_requests_ -= messages_.front().weight();
                     open_bytes_ -= messages_.front().size_bytes;
+                    backend_.meter.fairness.release(messages_.front().unread);
                     messages_.pop_front();
                     if (!sent && !ending_) ending_ = Status();
                   }));
@@ -198,8 +252,14 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
 
   std::deque<std::shared_ptr<Arrival>> arrivals_;
   std::deque<Message> messages_;
-  std::optional<Submission> held_;  ///< That of the last message, until the queue takes it.
+  std::optional<Order> held_;  ///< That of the last message, until the queue takes it.
   const std::shared_ptr<bool> line_is_broken_ = std::make_shared<bool>(false);
+  std::string client_;
+  /// A caller over its limit is refused, as by a proxy's wish, so that the others need not wait.
+  bool refuses_callers_ = false;
+  int64_t paced_until_ms_ = 0;  ///< The longest that `held_` may wait for a limit.
+  bool was_paced_ = false;
+  bool is_waking_ = false;
   size_t submitted_ = 0;
   size_t open_requests_ = 0;
   size_t open_bytes_ = 0;

@@ -13,6 +13,25 @@ constexpr size_t kMaxStatusBytes = 2000;
 
 }  // namespace
 
+Backend::Backend(v1::Arbiter::AsyncService& async_service, EventLoop& event_loop,
+                 const Served& served)
+    : service(async_service),
+      events(event_loop),
+      history(served.history),
+      rounds(served.rounds),
+      folds(served.folds),
+      intake(history.network(), served.has_shared_log),
+      meter(events, served),
+      public_key(served.public_key) {
+  meter.fairness.set_whole(Limit::kQueue, rounds.queue().limit());
+  meter.fairness.set_whole(Limit::kQueueBytes, kMaxQueuedBytes);
+  meter.fairness.set_whole(Limit::kStreams, kMaxOpenStreams);
+  meter.fairness.set_whole(Limit::kReads, kMaxPendingReads);
+  meter.fairness.set_whole(Limit::kContractRuns, kMaxPendingTrials);
+  meter.fairness.set_whole(Limit::kFoldWaits, kMaxFoldWaits);
+  meter.fairness.set_whole(Limit::kUnreadBytes, kUnreadBytes);
+}
+
 Status Backend::begin_read() {
   if (pending_reads_ >= kMaxPendingReads) {
     return error(ErrorCode::kExhausted, "{} reads are waiting, which is the limit; try again later",
@@ -42,7 +61,7 @@ void Backend::try_contract(std::function<Result<v1::CheckReply>()> work, int64_t
   });
 }
 
-void Backend::open_envelope(const v1::Envelope& envelope, Reply<Submission::Item> reply) {
+void Backend::open_envelope(const v1::Envelope& envelope, Reply<Asked> reply) {
   // Past the limit this thread lends a hand, and so takes in no more meanwhile.
   if (pending_envelopes_ >= kMaxPendingEnvelopes) return reply(intake.item_of(envelope));
   ++pending_envelopes_;
@@ -60,28 +79,36 @@ void Backend::log_if_damage(const Error& failure) {
   log_error(failure.message);
 }
 
-Status Backend::add_stream(const std::shared_ptr<Stream>& stream) {
+Status Backend::add_stream(const std::shared_ptr<Stream>& stream, std::string_view client) {
   if (stopping_) return stopping_error();
   if (streams_.size() >= kMaxOpenStreams) {
-    return error(ErrorCode::kExhausted, "{} streams are open, which is the limit", kMaxOpenStreams);
+    return error(ErrorCode::kExhausted, "{} streams are open, which is the limit; try again later",
+                 kMaxOpenStreams);
   }
-  streams_.insert(stream);
+  ARBITER_ASSIGN(const Fairness::Hold place, meter.begin_read(client, Limit::kStreams));
+  streams_.emplace(stream, place);
   return {};
+}
+
+void Backend::remove_stream(const std::shared_ptr<Stream>& stream) {
+  if (const auto removed = streams_.extract(stream)) meter.fairness.release(removed.mapped());
 }
 
 // These go over a copy, since a stream that ends removes itself.
 void Backend::announce_round() const {
-  for (const auto& stream : std::vector(streams_.begin(), streams_.end())) stream->on_round();
+  for (const auto& open : std::vector(streams_.begin(), streams_.end())) open.first->on_round();
 }
 
 void Backend::begin_stopping() {
   stopping_ = true;
-  for (const auto& stream : std::vector(streams_.begin(), streams_.end())) stream->on_stopping();
+  for (const auto& open : std::vector(streams_.begin(), streams_.end())) open.first->on_stopping();
 }
 
-grpc::Status to_grpc(const Status& status) {
+grpc::Status to_grpc(const Status& status, grpc::ServerContext& context) {
   if (status) return grpc::Status::OK;
   counters().count_refusal(status.error());
+  if (const std::optional<int64_t> wait_ms = retry_after_ms(status.error()))
+    context.AddTrailingMetadata("arbiter-retry-after-ms", std::to_string(*wait_ms));
   std::string message = status.error().message;
   if (message.size() > kMaxStatusBytes) {
     size_t end = kMaxStatusBytes;

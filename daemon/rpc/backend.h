@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <atomic>
+#include <map>
 #include <memory>
-#include <set>
 #include <thread>
 
 #include "arbiter/v1/arbiter.grpc.pb.h"
 #include "daemon/events/event_loop.h"
 #include "daemon/rounds/round_loop.h"
 #include "daemon/rpc/intake.h"
+#include "daemon/rpc/meter.h"
 #include "daemon/rpc/server.h"
 
 namespace arbiter::daemon {
@@ -18,6 +19,8 @@ inline constexpr size_t kMaxOpenStreams = 1024;
 inline constexpr size_t kMaxPendingReads = 4096;
 inline constexpr size_t kMaxPendingTrials = 256;
 inline constexpr size_t kMaxPendingEnvelopes = 256;
+/// Of replies that clients have yet to read. It is only what a client's share is taken of.
+inline constexpr size_t kUnreadBytes = size_t{128} << 20;
 
 /// What an open stream is told.
 class Stream {
@@ -31,14 +34,7 @@ class Stream {
 /// What calls are served from. It belongs to the event loop's thread.
 class Backend {
  public:
-  Backend(v1::Arbiter::AsyncService& async_service, EventLoop& event_loop, const Served& served)
-      : service(async_service),
-        events(event_loop),
-        history(served.history),
-        rounds(served.rounds),
-        folds(served.folds),
-        intake(history.network(), served.has_shared_log),
-        public_key(served.public_key) {}
+  Backend(v1::Arbiter::AsyncService& async_service, EventLoop& event_loop, const Served& served);
 
   /// Runs `work`, which may wait for the disk, on a reader thread, and then `reply` on this one.
   template <typename T>
@@ -74,10 +70,10 @@ class Backend {
 
   /// Checks its signature on any core, and runs `reply` on this thread, perhaps at once. `reply`
   /// must keep the envelope alive.
-  void open_envelope(const v1::Envelope& envelope, Reply<Submission::Item> reply);
+  void open_envelope(const v1::Envelope& envelope, Reply<Asked> reply);
 
-  Status add_stream(const std::shared_ptr<Stream>& stream);
-  void remove_stream(const std::shared_ptr<Stream>& stream) { streams_.erase(stream); }
+  Status add_stream(const std::shared_ptr<Stream>& stream, std::string_view client);
+  void remove_stream(const std::shared_ptr<Stream>& stream);
   void announce_round() const;
   void begin_stopping();
 
@@ -94,6 +90,7 @@ class Backend {
   RoundLoop& rounds;
   FoldService& folds;
   const Intake intake;
+  Meter meter;
   const crypto::PublicKey public_key;
 
  private:
@@ -111,7 +108,7 @@ class Backend {
     };
   }
 
-  std::set<std::shared_ptr<Stream>> streams_;
+  std::map<std::shared_ptr<Stream>, Fairness::Hold> streams_;
   size_t pending_reads_ = 0;
   std::atomic<size_t> pending_trials_ = 0;
   std::atomic<bool> stopping_ = false;
@@ -121,7 +118,8 @@ class Backend {
   Worker openers_{std::clamp(std::thread::hardware_concurrency(), 1U, 16U)};
 };
 
-grpc::Status to_grpc(const Status& status);
+/// Adds the hint of a refusal for load to the call's trailing metadata.
+grpc::Status to_grpc(const Status& status, grpc::ServerContext& context);
 Error stopping_error();
 
 // Each waits for calls of its kind until the server shuts down.

@@ -49,15 +49,16 @@ Result<ledger::Request> request_of(const v1::CallContractRequest& message, bool 
 
 template <typename Message>
 void run_contract(const Call<Message>& call, Reply<v1::Decision> reply) {
-  const auto make = [&call]() -> Result<Submission> {
+  const auto make = [&call]() -> Result<Order> {
     const v1::RunOptions& run = call.message.run();
-    Submission submission{.with_receipts = !run.omit_receipt(), .deadline_ms = call.deadline_ms()};
-    ARBITER_ASSIGN(submission.finality, from_message(run.finality()));
+    Order order{{.with_receipts = !run.omit_receipt(), .deadline_ms = call.deadline_ms()}};
+    ARBITER_ASSIGN(order.submission.finality, from_message(run.finality()));
     ARBITER_ASSIGN(const ledger::Request request, request_of(call.message));
-    ARBITER_ASSIGN(submission.items.emplace_back(), call.backend.intake.item_of(request));
-    return submission;
+    ARBITER_ASSIGN(Asked asked, call.backend.intake.item_of(request));
+    order.add(std::move(asked));
+    return order;
   };
-  decide(call.backend, call.context, make(), std::move(reply));
+  decide(call.backend, call.context, call.client, make(), std::move(reply));
 }
 
 void view_contract(const Call<v1::CallContractRequest>& call, Reply<v1::CheckReply> reply) {

@@ -25,23 +25,23 @@ Result<Message> as_message(Result<T> result) {
   return message;
 }
 
-Result<Submission> submission_of(const Call<v1::AdmitRequest>& call,
-                                 Result<Submission::Item> made) {
+Result<Order> order_of(const Call<v1::AdmitRequest>& call, Result<Asked> made) {
   const v1::AdmitRequest& message = call.message;
   if (message.has_envelope() && message.has_request())
     return invalid("give a request or an envelope, not both");
-  Submission submission{.with_receipts = !message.omit_receipt(),
-                        .deadline_ms = call.deadline_ms()};
-  ARBITER_ASSIGN(submission.finality, from_message(message.finality()));
-  ARBITER_ASSIGN(const Submission::Item& item = submission.items.emplace_back(), std::move(made));
-  if (item.requests > 1)
-    return invalid("the envelope holds {} requests; send it to AdmitStream", item.requests);
-  return submission;
+  Order order{{.with_receipts = !message.omit_receipt(), .deadline_ms = call.deadline_ms()}};
+  ARBITER_ASSIGN(order.submission.finality, from_message(message.finality()));
+  ARBITER_ASSIGN(Asked asked, std::move(made));
+  if (asked.item.requests > 1)
+    return invalid("the envelope holds {} requests; send it to AdmitStream", asked.item.requests);
+  order.add(std::move(asked));
+  return order;
 }
 
 void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
-  auto submit = [&call, reply = std::move(reply)](Result<Submission::Item> item) mutable {
-    decide(call.backend, call.context, submission_of(call, std::move(item)), std::move(reply));
+  auto submit = [&call, reply = std::move(reply)](Result<Asked> item) mutable {
+    decide(call.backend, call.context, call.client, order_of(call, std::move(item)),
+           std::move(reply));
   };
   if (call.message.has_envelope())
     return call.backend.open_envelope(call.message.envelope(), std::move(submit));
@@ -52,7 +52,7 @@ void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
   });
 }
 
-Result<Submission> submission_of(const Call<v1::SubmitProofRequest>& call) {
+Result<Order> order_of(const Call<v1::SubmitProofRequest>& call) {
   const v1::SubmitProofRequest& message = call.message;
   // A proof is held to an event's limits, as it will be within one.
   ARBITER_ASSIGN(ledger::Request request,
@@ -61,12 +61,14 @@ Result<Submission> submission_of(const Call<v1::SubmitProofRequest>& call) {
   const Result<ledger::FoldProof> proof = ledger::read_fold_proof(request.event);
   if (!proof) return proof.error().at("proof_json");
   request.event = ledger::submission_request(*proof).event;
-  ARBITER_ASSIGN(Submission::Item item, call.backend.intake.item_of(request));
-  return Submission{.items = {std::move(item)}, .deadline_ms = call.deadline_ms()};
+  ARBITER_ASSIGN(Asked asked, call.backend.intake.item_of(request));
+  Order order{{.deadline_ms = call.deadline_ms()}};
+  order.add(std::move(asked));
+  return order;
 }
 
 void submit_proof(const Call<v1::SubmitProofRequest>& call, Reply<v1::Decision> reply) {
-  decide(call.backend, call.context, submission_of(call), std::move(reply));
+  decide(call.backend, call.context, call.client, order_of(call), std::move(reply));
 }
 
 Status check_for_dry_run(const ledger::Request& request) {
@@ -199,15 +201,15 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 
 }  // namespace
 
-void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> submission,
-            Reply<v1::Decision> reply) {
+void decide(Backend& backend, grpc::ServerContext& context, std::string_view client,
+            Result<Order> order, Reply<v1::Decision> reply) {
   const auto refuse = [&context](const RequestFailure& failure, const Reply<v1::Decision>& to) {
     if (failure.is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
     to(failure);
   };
-  if (!submission) return refuse(RequestFailure::unrecorded(submission.error()), reply);
-  submission->reply = [&events = backend.events, refuse,
-                       reply](std::vector<AnswerOrFailure> results) mutable {
+  if (!order) return refuse(RequestFailure::unrecorded(order.error()), reply);
+  order->submission.reply = [&events = backend.events, refuse,
+                             reply](std::vector<AnswerOrFailure> results) mutable {
     AnswerOrFailure& result = results.front();
     if (!result)
       return events.post(
@@ -216,7 +218,7 @@ void decide(Backend& backend, grpc::ServerContext& context, Result<Submission> s
     events.post([message = as_message<v1::Decision, Answer>(*std::move(result)),
                  reply = std::move(reply)]() mutable { reply(std::move(message)); });
   };
-  if (const Status taken = backend.rounds.submit(*submission); !taken)
+  if (const Status taken = backend.meter.check_and_submit(client, *order); !taken)
     refuse(RequestFailure::unrecorded(taken.error()), reply);
 }
 

@@ -12,8 +12,8 @@ using Service = v1::Arbiter::AsyncService;
 /// An act that a call has spelled out.
 struct PreparedAct {
   std::string to_sign;
-  crypto::Hash digest;                  ///< Of its proposal.
-  std::vector<Submission::Item> items;  ///< The act and its texts; none without a signature.
+  crypto::Hash digest;       ///< Of its proposal.
+  std::vector<Asked> items;  ///< The act and its texts; none without a signature.
 };
 
 /// Puts the call's signature on an act, and leaves in `prepared` what it should be over.
@@ -78,7 +78,7 @@ Result<PreparedAct> prepare_proposal(const Backend& backend, const v1::ProposeRe
   ARBITER_ASSIGN(prepared.items.emplace_back(), backend.intake.item_of(act));
   for (const std::string& text : texts) {
     for (const ledger::Request& part : ledger::text_part_requests(text))
-      prepared.items.push_back({encode_item(part)});
+      prepared.items.push_back(asked_for(part));
   }
   return prepared;
 }
@@ -99,7 +99,7 @@ Result<PreparedAct> prepare_motion(const Backend& backend, const v1::MotionReque
   return prepared;
 }
 
-void record_act(Backend& backend, PreparedAct act, int64_t deadline_ms,
+void record_act(Backend& backend, std::string_view client, PreparedAct act, int64_t deadline_ms,
                 const Reply<v1::ActReply>& reply) {
   const auto describe = [&history = backend.history,
                          digest = act.digest]() -> Result<v1::ActReply> {
@@ -110,15 +110,16 @@ void record_act(Backend& backend, PreparedAct act, int64_t deadline_ms,
         describe_proposal(reading.state, ledger::find_proposal(reading.state, digest)->id));
     return message;
   };
-  Submission submission{
-      .items = std::move(act.items), .with_receipts = false, .deadline_ms = deadline_ms};
+  Order order{{.with_receipts = false, .deadline_ms = deadline_ms}};
+  for (Asked& asked : act.items) order.add(std::move(asked));
   // Only the act's own result counts: a part is refused when the state holds it already.
-  submission.reply = [&backend, describe, reply](std::vector<AnswerOrFailure> results) {
+  order.submission.reply = [&backend, describe, reply](std::vector<AnswerOrFailure> results) {
     backend.events.post([&backend, describe, reply, result = std::move(results.front())] {
       result ? backend.read<v1::ActReply>(describe, reply) : reply(result.error());
     });
   };
-  if (const Status taken = backend.rounds.submit(submission); !taken) reply(taken.error());
+  if (const Status taken = backend.meter.check_and_submit(client, order); !taken)
+    reply(taken.error());
 }
 
 template <typename Message, Result<PreparedAct> (*Prepare)(const Backend&, const Message&)>
@@ -128,7 +129,7 @@ void take_act(const Call<Message>& call, Reply<v1::ActReply> reply) {
       [&call, reply = std::move(reply)](Result<PreparedAct> act) {
         if (!act) return reply(act.error());
         if (!act->items.empty())
-          return record_act(call.backend, *std::move(act), call.deadline_ms(), reply);
+          return record_act(call.backend, call.client, *std::move(act), call.deadline_ms(), reply);
         v1::ActReply message;
         message.set_to_sign(act->to_sign);
         reply(std::move(message));

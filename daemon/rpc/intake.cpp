@@ -13,12 +13,19 @@ constexpr int64_t kDefaultTimeoutMs = 30'000;
 
 }  // namespace
 
-Result<Submission::Item> Intake::item_of(const v1::Request& message) const {
+Asked asked_for(const ledger::Request& request) {
+  Asked asked{{encode_item(request)},
+              {.caller = request.caller, .id = request.id, .is_act = is_act(request)}};
+  asked.demand.size_bytes = asked.item.bytes.size();
+  return asked;
+}
+
+Result<Asked> Intake::item_of(const v1::Request& message) const {
   ARBITER_ASSIGN(const ledger::Request request, from_message(message));
   return item_of(request);
 }
 
-Result<Submission::Item> Intake::item_of(const ledger::Request& request) const {
+Result<Asked> Intake::item_of(const ledger::Request& request) const {
   ARBITER_TRY(ledger::check_unsigned(network_.genesis, request));
   if (is_act(request)) ARBITER_TRY(check_act(request, network_.ids()));
   ARBITER_TRY(check_operation(request));
@@ -27,10 +34,10 @@ Result<Submission::Item> Intake::item_of(const ledger::Request& request) const {
     return invalid(
         "several arbiters need etcd, and this one has none: give it etcd and its peers first");
   }
-  return Submission::Item{encode_item(request)};
+  return asked_for(request);
 }
 
-Result<Submission::Item> Intake::item_of(const v1::Envelope& message) const {
+Result<Asked> Intake::item_of(const v1::Envelope& message) const {
   const Result<ledger::Envelope> envelope = ledger::decode_envelope(message.body());
   if (!envelope) return envelope.error().at("envelope");
   const auto signature = crypto::Signature::from_bytes(message.signature());
@@ -44,7 +51,14 @@ Result<Submission::Item> Intake::item_of(const v1::Envelope& message) const {
     if (const Status formed = check_operation(envelope->requests[i]); !formed)
       return formed.error().at(fmt::format("envelope: request {}", i + 1));
   }
-  return Submission::Item{encode_item(sealed), envelope->requests.size()};
+  const size_t requests = envelope->requests.size();
+  Asked asked{{encode_item(sealed), requests},
+              {.caller = network_.genesis.caller_of(envelope->caller),
+               .id = requests == 1 ? envelope->requests.front().id : "",
+               .requests = requests,
+               .is_signed = true}};
+  asked.demand.size_bytes = asked.item.bytes.size();
+  return asked;
 }
 
 int64_t Intake::deadline_after(int64_t timeout_ms) const {

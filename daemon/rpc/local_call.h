@@ -20,12 +20,19 @@ extern const CallHandler<v1::ListProofResultsRequest, v1::ProofResults> kListPro
 
 /// On the event loop, where `reply` runs too. A `timeout_ms` of 0 is the default.
 template <typename Request, typename Response, typename Done>
-void call_locally(Backend& backend, CallHandler<Request, Response> handle, Request message,
-                  int64_t timeout_ms, Done reply) {
-  const std::shared_ptr<Call<Request>> call(new Call<Request>{
-      .backend = backend, .message = std::move(message), .timeout_ms = timeout_ms});
-  handle(*call,
-         [call, reply = std::move(reply)](const Result<Response>& response) { reply(response); });
+void call_locally(Backend& backend, const std::string& client,
+                  CallHandler<Request, Response> handle, Request message, int64_t timeout_ms,
+                  Done reply) {
+  const std::shared_ptr<Call<Request>> call(new Call<Request>{.backend = backend,
+                                                              .message = std::move(message),
+                                                              .timeout_ms = timeout_ms,
+                                                              .client = client});
+  const Result<Fairness::Hold> place = place_for<Response>(*call);
+  if (!place) return reply(Result<Response>(place.error()));
+  handle(*call, [call, held = *place, reply = std::move(reply)](const Result<Response>& response) {
+    call->backend.meter.fairness.release(held);
+    reply(response);
+  });
 }
 
 }  // namespace arbiter::daemon

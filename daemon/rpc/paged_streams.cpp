@@ -52,6 +52,7 @@ class PagedStream final
  private:
   void start() {
     serve(backend_);
+    client_ = backend_.meter.client_of(context_);
     const auto opened = [self = this->shared_from_this()](Result<Source<Page>> source) {
       self->busy_ = false;
       if (!source) return self->end(source.error());
@@ -60,8 +61,12 @@ class PagedStream final
       if (self->source_.follows && !self->ending_) return self->send_headers();
       self->advance();
     };
-    const Status room = backend_.add_stream(this->shared_from_this());
+    const Status room = backend_.add_stream(this->shared_from_this(), client_);
     room ? Open(backend_, request_, opened) : opened(room.error());
+  }
+
+  void* once_sent(EventLoop::Handler handler) {
+    return EventLoop::on(backend_.meter.timing_send(context_, client_, std::move(handler)));
   }
 
   void send_headers() {
@@ -82,8 +87,8 @@ class PagedStream final
     busy_ = true;
     const auto self = this->shared_from_this();
     if (ending_) {
-      return writer_.Finish(to_grpc(*ending_),
-                            EventLoop::on([self](bool) { self->backend_.remove_stream(self); }));
+      return writer_.Finish(to_grpc(*ending_, context_),
+                            once_sent([self](bool) { self->backend_.remove_stream(self); }));
     }
     may_have_more_ = false;
     backend_.template read<std::optional<Page>>(
@@ -99,7 +104,7 @@ class PagedStream final
     }
     may_have_more_ = true;
     const bool is_last = source_.is_last && source_.is_last(**page);
-    writer_.Write(**page, EventLoop::on([self = this->shared_from_this(), is_last](bool sent) {
+    writer_.Write(**page, once_sent([self = this->shared_from_this(), is_last](bool sent) {
       self->busy_ = false;
       sent && !is_last ? self->advance() : self->end({});
     }));
@@ -107,6 +112,7 @@ class PagedStream final
 
   Backend& backend_;
   grpc::ServerContext context_;
+  std::string client_;
   Request request_;
   grpc::ServerAsyncWriter<Page> writer_{&context_};
   Source<Page> source_;

@@ -5,9 +5,11 @@
 
 #include <absl/synchronization/mutex.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include "daemon/fairness/doorman.h"
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/health.h"
 #include "daemon/rpc/port.h"
@@ -19,6 +21,12 @@ namespace {
 constexpr int kMaxMessageBytes = 4 << 20;
 constexpr int kKeepaliveMs = 60'000;
 constexpr int kLeastClientPingMs = 5'000;
+constexpr int kHandshakeMs = 10'000;
+constexpr int kMaxCallsOnConnection = 8192;
+/// For what gRPC has read and we have not. Past it, gRPC cancels calls.
+constexpr size_t kTransportBytes = size_t{256} << 20;
+/// Each call of the reflection service takes one.
+constexpr int kMaxGrpcThreads = 16;
 constexpr auto kStopGrace = std::chrono::seconds(3);
 
 std::shared_ptr<grpc::ServerCredentials> credentials_for(const std::optional<ServerTls>& tls) {
@@ -35,6 +43,7 @@ struct Server::Parts {
   std::optional<EventLoop> events;
   std::optional<Health> health;
   std::unique_ptr<grpc::Server> server;
+  std::unique_ptr<Doorman> doorman;
   std::unique_ptr<PeerNetwork> peers;  ///< Destroyed before the server, as it must be.
   std::optional<Backend> backend;
   std::thread thread;
@@ -48,19 +57,24 @@ Server::~Server() {
 
 Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
                                                const std::optional<ServerTls>& tls,
-                                               bool has_peers) {
+                                               const FairLimits& limits, bool has_peers) {
   auto parts = std::make_unique<Parts>();
   ARBITER_ASSIGN(parts->address, resolve_free_port(address));
+  ARBITER_ASSIGN(parts->doorman, Doorman::listen(parts->address, limits));
+  parts->address.port = parts->doorman->port();
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   grpc::ServerBuilder builder;
-  int port = 0;
   parts->credentials = credentials_for(tls);
-  builder.AddListeningPort(parts->address.text(), parts->credentials, &port);
-  // By default a second server would share the port, and get half of the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
+  const std::shared_ptr<Acceptor> acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, parts->credentials);
+  builder.SetResourceQuota(
+      grpc::ResourceQuota().Resize(kTransportBytes).SetMaxThreads(kMaxGrpcThreads));
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, kHandshakeMs);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, kMaxCallsOnConnection);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              kLeastClientPingMs);
@@ -78,7 +92,10 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   parts->server = builder.BuildAndStart();
   if (!parts->server) return error(ErrorCode::kIo, "cannot listen on {}", address.text());
 
-  parts->address.port = static_cast<uint16_t>(port);
+  parts->doorman->start([acceptor](int listener, int socket) {
+    Acceptor::NewConnectionParameters connection{.listener_fd = listener, .fd = socket};
+    acceptor->HandleNewConnection(&connection);
+  });
   parts->health->serve();
   parts->thread = std::thread([&events = *parts->events] { events.run(); });
   return std::unique_ptr<Server>(new Server(std::move(parts)));
@@ -129,6 +146,7 @@ void Server::begin_stopping() {
 
 void Server::stop() {
   if (!parts_->thread.joinable()) return;
+  parts_->doorman->stop();
   parts_->peers->stop();
   // This returns once every call is destroyed, which takes a running event loop.
   parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "daemon/fairness/fair_limits.h"
 #include "daemon/folds/fold_service.h"
 #include "daemon/peers/peer_network.h"
 #include "daemon/rounds/round_loop.h"
@@ -23,6 +24,8 @@ struct Served {
   FoldService& folds;
   crypto::PublicKey public_key;
   bool has_shared_log = false;
+  bool has_client_certificates = false;
+  FairLimits limits;
 };
 
 /// The public gRPC service and the peers', with reflection and health.
@@ -31,7 +34,7 @@ class Server {
   /// Takes the port, which nothing else may have. Calls wait until `serve`.
   static Result<std::unique_ptr<Server>> listen(const host::Address& address,
                                                 const std::optional<ServerTls>& tls,
-                                                bool has_peers);
+                                                const FairLimits& limits, bool has_peers);
   ~Server();
 
   /// With the port that was chosen for port 0.
