@@ -10,7 +10,11 @@ MIB = 1 << 20
 PADDING = "x" * (MIB // 32)
 
 
-def test_memory_is_bounded_while_a_peer_is_paused_and_clients_never_read(api, network):
+def test_memory_is_bounded_while_a_peer_is_paused_and_clients_never_read(api, site):
+    network = site.init()
+    for node in network.nodes:
+        network.configure(node, **{"limits.caller_rate": 0, "limits.slow_reader_seconds": 86_400})
+    network.start()
     *running, paused = network.nodes
     pb, caller, stub = api.messages, Caller(network), api.connect(running[0])
 

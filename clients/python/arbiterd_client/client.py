@@ -121,8 +121,16 @@ class Client:
         failures: dict[Endpoint, Exception] = {}
         may_be_recorded = False
         pause_s = FIRST_PAUSE_S
-        while turns and (try_s := min(self._try_s, deadline - time.monotonic())) > 0:
-            endpoint = turns.popleft()
+        welcome_at = dict.fromkeys(turns, 0.0)
+        while turns:
+            # The next in turn, unless it has asked us to stay away and another is free sooner.
+            now = time.monotonic()
+            endpoint = min(turns, key=lambda one: max(welcome_at[one], now))
+            start = max(welcome_at[endpoint], now)
+            if (try_s := min(self._try_s, deadline - start)) <= 0:
+                break
+            time.sleep(start - now)
+            turns.remove(endpoint)
             # The arbiter gives up first, so that its reply can say what it waits for.
             timed = query | {"timeout_ms": str(int(try_s * 900) + 1)}
             try:
@@ -136,6 +144,7 @@ class Client:
                 failures[endpoint] = VerificationError(f"{endpoint.url}: {lie}")
             except Undecided as silence:
                 failures[endpoint], may_be_recorded = silence, body is not None
+                welcome_at[endpoint] = time.monotonic() + silence.retry_after_s
                 turns.append(endpoint)
                 if turns[0] in failures:
                     time.sleep(max(0, min(pause_s * random.uniform(0.5, 1),

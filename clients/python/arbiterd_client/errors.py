@@ -24,6 +24,9 @@ class Refused(ArbiterError):
 class Undecided(ArbiterError):
     """No answer came. The request may be recorded, and the same one is safe to send again."""
 
+    #: How long the arbiter has asked us to wait.
+    retry_after_s = 0.0
+
 
 def require(holds: bool, complaint: str) -> None:
     if not holds:

@@ -13,6 +13,7 @@ from .errors import Refused, Undecided, VerificationError
 from .values import parse_object
 
 MAX_REPLY_BYTES = 64 << 20
+LONGEST_HINT_MS = 86_400_000
 
 
 def _hang_up(connected: socket.socket) -> None:
@@ -49,7 +50,10 @@ class Endpoint:
             return reply
         code, message = str(reply.get("error", status)), f"{self.url}: {reply.get('message')}"
         if status == 429 or status >= 500:
-            raise Undecided(f"{code}: {message}")
+            silence = Undecided(f"{code}: {message}")
+            if isinstance(wait_ms := reply.get("retry_after_ms"), int):
+                silence.retry_after_s = min(max(wait_ms, 0), LONGEST_HINT_MS) / 1000
+            raise silence
         raise Refused(code, message)
 
     def _exchange(self, target: str, body: bytes | None, timeout_s: float) -> tuple[int, bytes]:
