@@ -44,7 +44,9 @@ class Health::Watcher : public std::enable_shared_from_this<Watcher> {
     await(health_);
     busy_ = false;
     if (health_.watchers_.size() >= kMaxHealthWatchers)
-      return end({grpc::RESOURCE_EXHAUSTED, "too many are watching this arbiter's health"});
+      return end({grpc::RESOURCE_EXHAUSTED,
+                  std::to_string(kMaxHealthWatchers) +
+                      " are watching this arbiter's health, which is the limit"});
     health_.watchers_.insert(shared_from_this());
     advance();
   }
