@@ -10,7 +10,12 @@ target_link_options(arbiterd_simulation INTERFACE
 
 add_executable(simulate)
 target_link_libraries(simulate PRIVATE arbiterd_simulation)
-add_test(NAME Simulation.Seeds COMMAND simulate --seeds 1-300 --counts)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  # Each seed takes several times as long, and so few need not meet every rare case.
+  add_test(NAME Simulation.Seeds COMMAND simulate --seeds 1-60)
+else()
+  add_test(NAME Simulation.Seeds COMMAND simulate --seeds 1-300 --counts)
+endif()
 add_test(NAME Simulation.SameSeedSameRun
   COMMAND ${CMAKE_COMMAND} -DSIMULATE=$<TARGET_FILE:simulate>
           -P ${CMAKE_CURRENT_SOURCE_DIR}/same_runs.cmake)

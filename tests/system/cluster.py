@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 from programs import BIN, PATIENCE_S, Daemon, json_lines, run_arbiter
+from sanitizers import stop_for_leaks
 
 RULES = """
 rule Book { guard: tool == "book" and state.get("seats") < 10 effects: state.add("seats", by=1) }
@@ -359,9 +360,12 @@ class Site:
         """Kills what runs, and fails if something has ended by itself."""
         running = [server for server in self.servers if server.process]
         ended = [server.name for server in running if server.process.poll() is not None]
-        for server in running:
-            server.process.kill()
-            server.process.wait()
+        try:
+            stop_for_leaks([server.process for server in running if isinstance(server, Node)])
+        finally:
+            for server in running:
+                server.process.kill()
+                server.process.wait()
         self.ports.release()
         for server in self.servers:
             if isinstance(server, Node) and server.log_path.exists():

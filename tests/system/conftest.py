@@ -11,10 +11,26 @@ import pytest
 
 from cluster import Site
 from programs import BIN, ROOT, Daemon, run_arbiter
+from sanitizers import SANITIZER, Reports, stop_for_leaks
+
+
+def fail_on(report):
+    if report:
+        pytest.fail(f"a sanitizer reports:\n{report}", pytrace=False)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def sanitizer_reports(tmp_path_factory):
+    """A report of any process fails the test during which it is made."""
+    reports = Reports(tmp_path_factory.mktemp("reports"))
+    if SANITIZER:
+        os.environ.update(reports.environment())
+    yield reports
+    fail_on(reports.take())
 
 
 @pytest.fixture(autouse=True)
-def workplace(request, tmp_path, monkeypatch):
+def workplace(request, tmp_path, monkeypatch, sanitizer_reports):
     """Each test runs in its own folder, which has `examples/`, with the programs on PATH."""
     failures = request.session.testsfailed
     monkeypatch.chdir(tmp_path)
@@ -22,6 +38,7 @@ def workplace(request, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.delenv("ARBITER_ADDR", raising=False)
     yield tmp_path
+    fail_on(sanitizer_reports.take())
     # Each data folder reserves room, which adds up to tens of gigabytes over a run.
     if request.session.testsfailed == failures:
         shutil.rmtree(tmp_path, ignore_errors=True)
@@ -52,6 +69,7 @@ def start_daemon(workplace):
         return daemon
 
     yield start
+    stop_for_leaks([daemon.process for daemon in started])
     for daemon in started:
         daemon.kill()
 

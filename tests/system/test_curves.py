@@ -8,7 +8,7 @@ from pathlib import Path
 import nacl.signing
 import pytest
 
-from programs import BIN, ROOT, json_lines, run_arbiter
+from programs import ROOT, json_lines, run_arbiter
 
 DRAW = """
 seiyaku Draw {
@@ -26,7 +26,7 @@ ADD, SCALL, VRF_VERIFY, VRF_VERIFY_BATCH, ED25519_BATCH = 0x01, 0x60, 0x66, 0x67
 
 @pytest.fixture(scope="module")
 def noble():
-    packages = BIN.parent / "peers"
+    packages = ROOT / "build" / "peers"
     if not (packages / "node_modules/@noble/curves").exists():
         pytest.skip("@noble/curves is absent; ./dev test installs it")
     return json.loads(subprocess.check_output(

@@ -12,10 +12,12 @@ import pytest
 from cluster import Server
 from installed import moved, start_nginx, start_server, unit_settings
 from programs import BIN, PATIENCE_S, ROOT
+from sanitizers import SANITIZER
 
 PAGES = [ROOT / "README.md", ROOT / "clients/python/README.md",
          *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "tests").glob("*.md")]
 TUTORIAL = ROOT / "docs/tutorial.md"
+needs_bench = pytest.mark.skipif(bool(SANITIZER), reason="a sanitized build has no benchmarks")
 
 
 def blocks_of(page, language):
@@ -122,6 +124,7 @@ def test_the_demo():
         assert expected in shown
 
 
+@needs_bench
 def test_a_benchmark_reports_its_ratio_and_spread(tmp_path):
     """Whether it meets its target depends on the machine's load, so either verdict will do."""
     done = subprocess.run([BIN / "arbiter_bench", "rules", "--json", tmp_path / "bench.json"],
@@ -140,6 +143,7 @@ def test_a_benchmark_reports_its_ratio_and_spread(tmp_path):
     assert figure["target"] == {"kind": "ratio_at_most", "bound": 1.5, "met": verdict == "met"}
 
 
+@needs_bench
 @pytest.mark.parametrize("arguments, complaint", [
     (["--json"], "--json needs a file"),
     (["rules", "--json", "/dev/null/bench.json"], "/dev/null/bench.json"),

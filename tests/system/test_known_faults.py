@@ -157,6 +157,7 @@ def test_no_reply_leaves_before_the_round_and_the_signing_record_are_synced(site
     synced = re.findall(r"fdatasync\(\d+<.*\.(\w+)>", between)
     assert synced[-1] == "signed" and "log" in synced, between
     assert len(re.findall(r"fdatasync.*= 0", between)) == len(synced), between
+    node.kill()  # LeakSanitizer cannot see a traced process to its end.
 
 
 def test_a_second_daemon_cannot_share_the_http_port(daemon):

@@ -4,6 +4,7 @@ import itertools
 
 from cluster import wait_until_level
 from programs import PATIENCE_S
+from sanitizers import SANITIZER
 from signing import Caller
 
 MIB = 1 << 20
@@ -35,7 +36,8 @@ def test_memory_is_bounded_while_a_peer_is_paused_and_clients_never_read(api, si
             api.connect(running[1]).StreamLedger(pb.StreamLedgerRequest(follow=True))]
     warm = load(64)  # Fills the database's buffers.
     later = load(128)
-    assert all(after - before < 64 for before, after in zip(warm, later)), (warm, later)
+    if not SANITIZER:  # Its own memory grows with all that is allocated and freed.
+        assert all(after - before < 64 for before, after in zip(warm, later)), (warm, later)
     assert next(offered) < 4 * 64, "the arbiter went on reading from a client that does not read"
     assert not any(call.done() for call in deaf)
 
@@ -43,4 +45,5 @@ def test_memory_is_bounded_while_a_peer_is_paused_and_clients_never_read(api, si
         node.restart()  # The stalled streams do not hold up a stop.
     paused.resume()
     wait_until_level(network.nodes)
-    assert paused.peak_memory_mib() < max(later) + 64
+    if not SANITIZER:
+        assert paused.peak_memory_mib() < max(later) + 64
