@@ -1,5 +1,7 @@
 #include "daemon/etcd/client.h"
 
+#include <atomic>
+
 #include <grpcpp/grpcpp.h>
 
 #include "etcd/kv.grpc.pb.h"
@@ -24,6 +26,8 @@ struct Member {
   pb::KV::Stub kv;
   pb::Watch::Stub watch;
   pb::Auth::Stub auth;
+  std::chrono::milliseconds connect_timeout{};
+  std::atomic<bool> has_answered = false;
 
  private:
   std::mutex mutex_;
@@ -39,6 +43,10 @@ constexpr std::chrono::milliseconds kSignInTimeout(3000);
 gpr_timespec deadline_in(std::chrono::milliseconds timeout) {
   return gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC),
                       gpr_time_from_millis(timeout.count(), GPR_TIMESPAN));
+}
+
+gpr_timespec deadline_at(const Member& member, std::chrono::milliseconds timeout) {
+  return deadline_in(member.has_answered ? timeout : std::max(timeout, member.connect_timeout));
 }
 
 bool says(const grpc::Status& status, std::string_view words) {
@@ -65,7 +73,8 @@ Setback setback_of(const grpc::Status& status) {
 
 }  // namespace
 
-std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& address) {
+std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& address,
+                             std::chrono::milliseconds connect_timeout) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
@@ -73,8 +82,14 @@ std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& 
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetMaxReceiveMessageSize(kMaxResponseBytes);
   const auto credentials = host::channel_credentials(current_tls(settings.tls).get());
-  return std::make_shared<Member>(
+  auto member = std::make_shared<Member>(
       settings, grpc::CreateCustomChannel("dns:///" + address.text(), credentials, arguments));
+  member->connect_timeout = connect_timeout;
+  return member;
+}
+
+bool has_answered(const Member& member) {
+  return member.has_answered;
 }
 
 /// The context of one call, within reach of `cancel` while it lives.
@@ -111,7 +126,7 @@ Attempt<> Client::sign_in() {
   request.set_password(member_->settings.password);
   pb::AuthenticateResponse response;
   Call call(*this, "");
-  call.context.set_deadline(deadline_in(kSignInTimeout));
+  call.context.set_deadline(deadline_at(*member_, kSignInTimeout));
   const grpc::Status status = member_->auth.Authenticate(&call.context, request, &response);
   if (!status.ok()) {
     return Setback{Setback::Kind::kFailed, fmt::format("cannot sign in as {}: {}", request.name(),
@@ -129,7 +144,7 @@ template <typename Invoke>
 Attempt<> Client::call_signed_in(std::chrono::milliseconds timeout, const Invoke& invoke) {
   const auto call_once = [&] {
     Call call(*this, member_->token());
-    call.context.set_deadline(deadline_in(timeout));
+    call.context.set_deadline(deadline_at(*member_, timeout));
     return invoke(&call.context);
   };
   const bool has_user = !member_->settings.user.empty();
@@ -140,6 +155,7 @@ Attempt<> Client::call_signed_in(std::chrono::milliseconds timeout, const Invoke
     status = call_once();
   }
   if (!status.ok()) return setback_of(status);
+  member_->has_answered = true;
   return {};
 }
 

@@ -28,7 +28,10 @@ inline constexpr std::chrono::milliseconds kWorkTimeout(8000);
 struct Member;
 
 /// Connects at the first call, and remembers no earlier failure. `settings` must outlive it.
-std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& address);
+/// Until one is answered, a call waits for `connect_timeout` at least.
+std::shared_ptr<Member> dial(const EtcdSettings& settings, const host::Address& address,
+                             std::chrono::milliseconds connect_timeout = {});
+bool has_answered(const Member& member);
 
 /// Calls to one member, which can be cancelled together. Thread-safe.
 class Client {

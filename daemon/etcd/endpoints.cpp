@@ -21,7 +21,11 @@ Endpoints::Endpoints(const EtcdSettings& settings)
 std::chrono::milliseconds Endpoints::fail_over(std::string cause) {
   failures_[index_] = std::move(cause);
   index_ = (index_ + 1) % failures_.size();
-  member_ = dial(settings_, settings_.endpoints[index_]);
+  // Each attempt looks the name up and connects anew, which may take longer than a probe waits.
+  // Only every other pass allows for that, so that a member that is back is still found soon.
+  unanswered_ = has_answered(*member_) ? 0 : unanswered_ + 1;
+  const bool is_patient = unanswered_ / failures_.size() % 2 == 1;
+  member_ = dial(settings_, settings_.endpoints[index_], is_patient ? kWorkTimeout : kProbeTimeout);
 
   const auto now = std::chrono::steady_clock::now();
   if (now - std::exchange(last_failure_, now) > kCalm) failures_in_a_row_ = 0;

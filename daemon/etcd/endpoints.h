@@ -33,6 +33,7 @@ class Endpoints {
   std::shared_ptr<Member> member_;
   std::vector<std::string> failures_;
   size_t failures_in_a_row_ = 0;
+  size_t unanswered_ = 0;  ///< Connections in a row.
   std::chrono::steady_clock::time_point last_failure_;
 };
 
