@@ -5,7 +5,7 @@
 #include "daemon/upkeep/data_commands.h"
 #include "host/files.h"
 #include "storage/guarded.h"
-#include "storage/rocks_database.h"
+#include "storage/rocks_env.h"
 #include "storage/snapshots.h"
 
 namespace arbiter::daemon {
@@ -15,8 +15,9 @@ namespace fs = std::filesystem;
 
 Result<ledger::Header> install_snapshot(const Settings& settings, const ledger::Network& network,
                                         const fs::path& folder) {
+  storage::RocksEnv env;
   ARBITER_ASSIGN(const std::unique_ptr<storage::Database> database,
-                 storage::open_rocks_database(folder));
+                 env.open(folder, storage::OpenFor::kWriting, settings.memory));
   storage::SnapshotInstaller installer(*database, network);
   const auto tls = settings.tls ? settings.tls->certificates->current() : nullptr;
   ARBITER_TRY(fetch_snapshot(*settings.join, tls.get(), [&](std::string_view part) {

@@ -12,7 +12,7 @@
 #include "storage/guarded.h"
 #include "storage/ledger_importer.h"
 #include "storage/rewound_tables.h"
-#include "storage/rocks_database.h"
+#include "storage/rocks_env.h"
 
 namespace arbiter::cli {
 namespace {
@@ -137,7 +137,8 @@ Result<ledger::Network> fork_from_backup(const ForkPlan& plan,
                                          const std::filesystem::path& folder) {
   ARBITER_ASSIGN(const ledger::Network network, copy_parent(plan, folder));
   if (is_interrupted()) return invalid("interrupted; nothing was written");
-  ARBITER_ASSIGN(const auto database, storage::open_rocks_database(folder));
+  storage::RocksEnv env;
+  ARBITER_ASSIGN(const auto database, env.open(folder, storage::OpenFor::kWriting));
   ARBITER_TRY(storage::drop_uncertified_rounds(*database));
   ARBITER_ASSIGN(const auto chain, storage::Chain::open(*database, network));
   ARBITER_ASSIGN(ledger::Network fork, fork_at_tip(plan, *chain));
@@ -160,7 +161,8 @@ Result<ledger::Network> write_fork_database(const ForkPlan& plan, const ClientOp
     return changed.error().at("the fork's genesis");
 
   ARBITER_TRY(host::create_folder(folder));
-  ARBITER_ASSIGN(const auto database, storage::open_rocks_database(folder));
+  storage::RocksEnv env;
+  ARBITER_ASSIGN(const auto database, env.open(folder, storage::OpenFor::kWriting));
   return storage::guarded([&]() -> Result<ledger::Network> {
     ARBITER_ASSIGN(auto importer, storage::LedgerImporter::start(*database, *network));
     if (const Status imported = import_rounds(parent, plan.round_id, importer); !imported)

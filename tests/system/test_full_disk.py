@@ -208,3 +208,24 @@ def test_a_network_goes_on_around_a_full_disk_and_its_arbiter_catches_up(site, d
     decision = network.add(full, 1)
     votes = json.loads(full.run("round", "--json", decision["round_id"]).stdout)["votes"]
     assert full.public_key in [vote["public_key"] for vote in votes]
+
+
+@pytest.mark.parametrize("room_kib", [64, 256, 1024])
+def test_a_join_and_a_fork_that_run_out_of_room_say_so(site, disk, room_kib):
+    site.rules.write_text('rule Keep { guard: true effects: state.set(caller, value=event.text) }')
+    network = site.init(arbiters=1, callers="vouched").start()
+    source, joiner = network.nodes[0], site.node_with_new_key("joiner")
+    texts = [{"caller": f"c{i}", "tool": "keep", "event": {"text": random.randbytes(100).hex()}}
+             for i in range(10_000)]
+    source.run("admit", "--file", save_lines("texts.jsonl", texts))
+    joiner.data = disk.path / "data"
+    joiner.configure(network.genesis, [source], data=str(joiner.data))
+    disk.fill()
+    os.truncate(disk.filler, disk.filler.stat().st_size - 1024 * room_kib)
+
+    joined = run("arbiterd", "--config", joiner.config, "--join", source.address, status=1)
+    assert "No space left on device" in joined.stderr
+    assert not (joiner.data / "db.joining").exists()
+    forked = source.run("fork", "--reason", "EMERGENCY", "--dir", disk.path / "next", status=2)
+    assert "No space left on device" in forked.stderr
+    assert not (disk.path / "next").exists()
