@@ -85,7 +85,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     while (!held_ && !ending_ && !arrivals_.empty() && arrivals_.front()->is_ready()) take_next();
     if (!held_ && !ending_ && arrivals_.empty() && has_read_all_) ending_ = Status();
     if (held_ && ending_) {
-      held_.reset();
+      let_go();
       messages_.pop_back();
     }
     if (!writing_ && !messages_.empty() && messages_.front().decided) write();
@@ -166,7 +166,6 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     };
     // The other half of its time is for deciding it.
     paced_until_ms_ = std::midpoint(host::steady_time_ms(), submission.deadline_ms);
-    was_paced_ = false;
     held_ = std::move(order);
     return {};
   }
@@ -184,10 +183,24 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     if (asked) order.add(*std::move(asked));
   }
 
+  void let_go() {
+    held_.reset();
+    if (paced_) backend_.meter.fairness.release(*paced_);
+    paced_.reset();
+  }
+
   /// Over a limit, the stream is not read for a while; or ends, if that would be too long.
   void pace(const Excess& excess) {
-    if (!std::exchange(was_paced_, true)) excess.report();
-    if (host::steady_time_ms() + excess.retry_ms > paced_until_ms_) {
+    bool can_wait = host::steady_time_ms() + excess.retry_ms <= paced_until_ms_;
+    if (!paced_) {
+      excess.report();
+      // A client's paced streams may hold as many bytes again as it may have in the queue.
+      const std::string holder = client_ + " in paced streams";
+      Fairness& fairness = backend_.meter.fairness;
+      if (fairness.check_share(holder, Limit::kQueueBytes)) can_wait = false;
+      paced_ = fairness.hold(holder, Limit::kQueueBytes, open_bytes_);
+    }
+    if (!can_wait) {
       ending_ = excess.refusal();
     } else if (!std::exchange(is_waking_, true)) {
       backend_.meter.call_soon([self = shared_from_this()] {
@@ -209,7 +222,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     if (excess) return pace(*excess);
     const Status taken = meter.submit(client_, *held_);
     if (taken) {
-      held_.reset();
+      let_go();
       ++submitted_;
     } else if (taken.error().code != ErrorCode::kExhausted || submitted_ == 0) {
       ending_ = taken;
@@ -258,7 +271,7 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
   /// A caller over its limit is refused, as by a proxy's wish, so that the others need not wait.
   bool refuses_callers_ = false;
   int64_t paced_until_ms_ = 0;  ///< The longest that `held_` may wait for a limit.
-  bool was_paced_ = false;
+  std::optional<Fairness::Hold> paced_;
   bool is_waking_ = false;
   size_t submitted_ = 0;
   size_t open_requests_ = 0;

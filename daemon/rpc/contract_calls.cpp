@@ -58,7 +58,7 @@ void run_contract(const Call<Message>& call, Reply<v1::Decision> reply) {
     order.add(std::move(asked));
     return order;
   };
-  decide(call.backend, call.context, call.client, make(), std::move(reply));
+  decide(call.backend, call.context, call.client, call.message, make(), std::move(reply));
 }
 
 void view_contract(const Call<v1::CallContractRequest>& call, Reply<v1::CheckReply> reply) {

@@ -40,7 +40,7 @@ Result<Order> order_of(const Call<v1::AdmitRequest>& call, Result<Asked> made) {
 
 void admit(const Call<v1::AdmitRequest>& call, Reply<v1::Decision> reply) {
   auto submit = [&call, reply = std::move(reply)](Result<Asked> item) mutable {
-    decide(call.backend, call.context, call.client, order_of(call, std::move(item)),
+    decide(call.backend, call.context, call.client, call.message, order_of(call, std::move(item)),
            std::move(reply));
   };
   if (call.message.has_envelope())
@@ -68,7 +68,7 @@ Result<Order> order_of(const Call<v1::SubmitProofRequest>& call) {
 }
 
 void submit_proof(const Call<v1::SubmitProofRequest>& call, Reply<v1::Decision> reply) {
-  decide(call.backend, call.context, call.client, order_of(call), std::move(reply));
+  decide(call.backend, call.context, call.client, call.message, order_of(call), std::move(reply));
 }
 
 Status check_for_dry_run(const ledger::Request& request) {
@@ -202,12 +202,16 @@ void get_receipt(const Call<v1::GetReceiptRequest>& call, Reply<v1::Decision> re
 }  // namespace
 
 void decide(Backend& backend, grpc::ServerContext& context, std::string_view client,
-            Result<Order> order, Reply<v1::Decision> reply) {
+            const google::protobuf::MessageLite& message, Result<Order> order,
+            Reply<v1::Decision> reply) {
   const auto refuse = [&context](const RequestFailure& failure, const Reply<v1::Decision>& to) {
     if (failure.is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
     to(failure);
   };
   if (!order) return refuse(RequestFailure::unrecorded(order.error()), reply);
+  // The call keeps its message while it waits, and that may be padded.
+  if (size_t& counted = order->demands.front().size_bytes; backend.meter.fairness.is_on())
+    counted = std::max(counted, message.ByteSizeLong());
   order->submission.reply = [&events = backend.events, refuse,
                              reply](std::vector<AnswerOrFailure> results) mutable {
     AnswerOrFailure& result = results.front();
@@ -215,8 +219,8 @@ void decide(Backend& backend, grpc::ServerContext& context, std::string_view cli
       return events.post(
           [refuse, failure = result.error(), reply = std::move(reply)] { refuse(failure, reply); });
     // On the round thread, which has the answer in its cache.
-    events.post([message = as_message<v1::Decision, Answer>(*std::move(result)),
-                 reply = std::move(reply)]() mutable { reply(std::move(message)); });
+    events.post([decision = as_message<v1::Decision, Answer>(*std::move(result)),
+                 reply = std::move(reply)]() mutable { reply(std::move(decision)); });
   };
   if (const Status taken = backend.meter.check_and_submit(client, *order); !taken)
     refuse(RequestFailure::unrecorded(taken.error()), reply);

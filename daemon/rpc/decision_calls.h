@@ -6,7 +6,8 @@
 namespace arbiter::daemon {
 
 void decide(Backend& backend, grpc::ServerContext& context, std::string_view client,
-            Result<Order> order, Reply<v1::Decision> reply);
+            const google::protobuf::MessageLite& message, Result<Order> order,
+            Reply<v1::Decision> reply);
 
 /// For a reader's thread, on which `make` runs too.
 std::function<Result<v1::CheckReply>()> dry_run_of(const storage::History& history,

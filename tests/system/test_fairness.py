@@ -8,7 +8,6 @@ import resource
 import select
 import socket
 import socketserver
-import sys
 import threading
 import time
 import types
@@ -17,19 +16,16 @@ from urllib.parse import urlsplit
 import grpc
 import pytest
 
+import arbiterd_client
 from cluster import eventually, save_lines
 from memory_cap import DAEMON_CAP_MIB
-from programs import PATIENCE_S, ROOT, wait_for
+from programs import PATIENCE_S, wait_for
 from signing import Caller
 from test_certificates import context_of, section
 from test_forks import lone_network
 from test_network_trust import client_flags, make_certificate
 from watching import scrape
 from web import fetch, receive, send
-
-sys.path.insert(0, str(ROOT / "clients" / "python"))
-
-import arbiterd_client  # noqa: E402
 
 EXHAUSTED = grpc.StatusCode.RESOURCE_EXHAUSTED
 OTHER = "127.0.0.2"
@@ -218,7 +214,27 @@ def test_a_stream_is_paced_in_order(limited, pb):
     assert 500 <= 11 + 1000 * (time.monotonic() - began)
 
 
-def test_a_file_waits_for_a_full_queue_and_goes_on(start_daemon, api, pb, request):
+def test_paced_streams_hold_no_more_than_a_share(limited, pb):
+    daemon = limited(caller_denial_rate=1, caller_denial_burst=1, client_share_percent=5)
+    large = pb.AdmitStreamRequest(requests=[single(pb, "other", padding="x" * 60_000).request] * 10,
+                                  timeout_ms=3_600_000)
+    list(daemon.stub.AdmitStream(iter([large])))
+    # Three of these pass 5% of 32 MiB.
+    streams = [daemon.stub.AdmitStream(iter([large])) for _ in range(40)]
+    wait_for(lambda: sum(stream.done() for stream in streams) == 37)
+    assert times_limited(daemon, "caller_denials") == 40
+    assert [stream.code() for stream in streams if stream.done()] == [EXHAUSTED] * 37
+    assert daemon.status().entries == 10
+    assert daemon.stop() == 0
+
+
+def check_wait_was_told(daemon, done):
+    """On a slow machine, there may have been room again by the time that it asked."""
+    was_refused = scrape(daemon)['refusals_total{code="resource_exhausted"}'] > 0
+    assert ("waiting, as the daemon says" in done.stderr) == was_refused
+
+
+def test_a_file_waits_for_a_full_queue_and_goes_on(start_daemon, api, pb):
     draft = save_lines("draft.json", [{"dispute_window_ms": 3_600_000}])
     daemon = start_daemon("--genesis", draft, "--queue-limit=1", rules=RULES)
     stub = api.connect(daemon)
@@ -227,9 +243,7 @@ def test_a_file_waits_for_a_full_queue_and_goes_on(start_daemon, api, pb, reques
     wait_for(lambda: stub.GetStatus(pb.GetStatusRequest()).entries or blocker.done())
     done = daemon.run("admit", "--json", "--file", file)
     assert [json.loads(line)["admitted"] for line in done.stdout.splitlines()] == [True] * 2500
-    # The blocker's timeout was one refusal, unless it came too late to matter.
-    was_refused = scrape(daemon)['refusals_total{code="resource_exhausted"}'] > 0
-    assert ("waiting, as the daemon says" in done.stderr) == was_refused
+    check_wait_was_told(daemon, done)
 
 
 def test_a_file_waits_off_its_denials(limited):
@@ -237,11 +251,10 @@ def test_a_file_waits_off_its_denials(limited):
                      client_share_percent=50)
     lines = [{"tool": "other"}] * 1000 + [{"tool": "next", "event": {"n": n}} for n in range(1500)]
     # The wait of over three seconds is more than a stream with this timeout is paced for.
-    done = daemon.run("admit", "--json", "--timeout=5", "--file", save_lines("in.jsonl", lines),
-                      status=1)
+    done = daemon.run("admit", "--json", "--timeout=5", "--file", save_lines("in.jsonl", lines))
     decisions = [json.loads(line) for line in done.stdout.splitlines()]
     assert [(d["index"], d["admitted"]) for d in decisions] == [(n, n >= 1000) for n in range(2500)]
-    assert "waiting, as the daemon says" in done.stderr
+    check_wait_was_told(daemon, done)
 
 
 def test_the_python_client_waits_as_it_is_told(limited):
@@ -360,6 +373,17 @@ def test_grpc_connections_are_shared_out(limited):
         # All 40 are open, and newcomers take from those who have most.
         assert len(open_from("127.0.0.5", 400)) == 13
         assert daemon.status().entries == 0
+
+
+def test_a_connection_has_a_time_for_its_handshake_and_a_number_of_calls(limited):
+    daemon = limited()
+    with dial(daemon.address, OTHER) as silent, dial(daemon.address, OTHER) as greeted:
+        greeted.sendall(HTTP2_HELLO)
+        said = b"".join(iter(lambda: silent.recv(4096), b""))
+        # The setting MAX_CONCURRENT_STREAMS.
+        assert b"\0\3" + (8192).to_bytes(4, "big") in said
+        greeted.sendall(bytes.fromhex("000008060000000000") + b"still up")
+        assert any(b"still up" in part for part in iter(lambda: greeted.recv(4096), b""))
 
 
 def test_connections_leave_the_database_its_files(start_daemon):
