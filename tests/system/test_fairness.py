@@ -430,21 +430,27 @@ def test_a_client_has_its_share_of_http(limited):
         assert ask(daemon, OTHER, "/v1/check", body).status == 200
 
 
-def deaf_call(daemon, method, message, count=1):
-    """Calls on a connection whose window for replies is 0, so that none is ever read."""
-    def frame(kind, flags, stream, payload):
-        return len(payload).to_bytes(3, "big") + bytes([kind, flags]) + stream.to_bytes(
-            4, "big") + payload
+def frame(kind, flags, stream, payload):
+    """Of HTTP/2."""
+    return (len(payload).to_bytes(3, "big") + bytes([kind, flags]) + stream.to_bytes(4, "big")
+            + payload)
 
+
+def opening(stream, method):
     fields = {":method": "POST", ":scheme": "http", ":path": f"/arbiter.v1.Arbiter/{method}",
               ":authority": "localhost", "content-type": "application/grpc", "te": "trailers"}
-    headers = b"".join(bytes([0, len(name)]) + name.encode() + bytes([len(value)]) + value.encode()
-                       for name, value in fields.items())
+    return frame(1, 4, stream, b"".join(
+        bytes([0, len(name)]) + name.encode() + bytes([len(value)]) + value.encode()
+        for name, value in fields.items()))
+
+
+def deaf_call(daemon, method, message, count=1):
+    """Calls on a connection whose window for replies is 0, so that none is ever read."""
     data = b"\0" + message.ByteSize().to_bytes(4, "big") + message.SerializeToString()
     connection = dial(daemon.address, "127.0.0.1")
     connection.sendall(HTTP2_HELLO[:24] + frame(4, 0, 0, bytes.fromhex("000400000000")))
     for stream in range(1, 2 * count, 2):
-        connection.sendall(frame(1, 4, stream, headers) + frame(0, 1, stream, data))
+        connection.sendall(opening(stream, method) + frame(0, 1, stream, data))
     return connection
 
 
@@ -481,3 +487,61 @@ def test_a_client_has_its_share_of_unread_replies(limited, pb):
             assert daemon.other.GetReceipt(receipt).index == 0
             assert daemon.status().entries == 1
     wait_for(lambda: daemon.stub.GetReceipt.future(receipt).code() == grpc.StatusCode.OK)
+
+
+def send_most_of_a_message(connection, incoming, windows, stream):
+    """Sends 3 MiB of 4, as flow control allows. False if the daemon cancels any call meanwhile."""
+    connection.sendall(opening(stream, "Admit") + frame(0, 0, stream, b"\0\0\x3f\0\0"))
+    windows[0] -= 5
+    windows[stream], left = -5, 3 << 20
+    while left:
+        if (size := min(left, 1 << 14, windows[0], windows["first"] + windows[stream])) > 0:
+            connection.sendall(frame(0, 0, stream, bytes(size)))
+            windows[0], windows[stream], left = (
+                windows[0] - size, windows[stream] - size, left - size)
+            continue
+        head = incoming.read(9)
+        payload, kind = incoming.read(int.from_bytes(head[:3], "big")), head[3]
+        if kind in (1, 3):  # A status, or a reset.
+            return False
+        if kind == 8:
+            windows[int.from_bytes(head[5:], "big")] += int.from_bytes(payload, "big")
+        elif kind in (4, 6) and not head[4]:  # Settings and pings want an answer.
+            for at in range(0, len(payload) * (kind == 4), 6):
+                if payload[at:at + 2] == b"\0\4":
+                    windows["first"] = int.from_bytes(payload[at + 2:at + 6], "big")
+            connection.sendall(frame(kind, 1, 0, payload * (kind == 6)))
+    return True
+
+
+def test_messages_that_never_end_hold_bounded_memory(limited, pb):
+    daemon = limited()
+    with dial(daemon.address, "127.0.0.1") as connection, connection.makefile("rb") as incoming:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.sendall(HTTP2_HELLO)
+        windows = {0: 65_535, "first": 65_535}
+        kept = [send_most_of_a_message(connection, incoming, windows, stream)
+                for stream in range(1, 1000, 2)]
+        assert all(kept[:60]) and not all(kept)
+        assert daemon.other.Admit(single(pb, "pass")).outcome.admitted
+
+
+def test_calls_of_reflection_take_few_threads(limited, api):
+    daemon = limited()
+    reflect = api.channel(daemon).stream_stream(
+        "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
+    over = threading.Event()
+
+    def ask_and_stay():
+        yield b"\x3a\0"  # list_services
+        over.wait()
+
+    answered = []
+    try:
+        for _ in range(100):
+            with contextlib.suppress(grpc.RpcError):
+                answered += [(call := reflect(ask_and_stay()), next(call))]
+        assert 14 <= len(answered) <= 16 and call.code() == EXHAUSTED
+        assert daemon.status().entries == 0
+    finally:
+        over.set()
