@@ -1,9 +1,11 @@
 #include "host/network_files.h"
 
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 #include "engine/codec/text.h"
 #include "engine/kappa/limits.h"
 #include "host/files.h"
+#include "host/source_file.h"
 
 namespace arbiter::host {
 
@@ -13,8 +15,7 @@ Result<RulesFile> read_rules_file(const std::filesystem::path& path) {
 }
 
 Result<std::string> read_rules_source(const std::filesystem::path& path) {
-  // The limit is on UTF-8, and the file may be in UTF-32.
-  ARBITER_ASSIGN(const std::string text, read_text_file(path, 4 * kappa::kMaxSourceBytes + 4));
+  ARBITER_ASSIGN(const std::string text, read_source_text(path, kappa::kMaxSourceBytes));
   return codec::to_nfc(text);
 }
 
@@ -34,7 +35,7 @@ bool has_rules(const ledger::Network& network, const kappa::Ruleset& rules) {
 
 Result<codec::Value> read_json_file(const std::filesystem::path& path, size_t max_bytes) {
   ARBITER_ASSIGN(const std::string text, read_text_file(path, max_bytes));
-  auto document = codec::parse_json(text);
+  auto document = codec::parse_json_document(text);
   if (!document) return document.error().located(text).at(display_name(path));
   return *std::move(document);
 }

@@ -63,11 +63,12 @@ Result<echolua::ScriptOptions> script_options(const LuaOptions& options, Profile
       .arguments = options.arguments};
 }
 
-Status report_failure(Failure failure, uint64_t fuel_used, bool json) {
+Status report_failure(Failure failure, uint64_t fuel_used, uint64_t memory_mib, bool json) {
   if (failure.cause == Failure::Cause::kFuel) {
     failure.message += fmt::format(" after {}; --fuel N gives more", fuel_used);
   } else if (failure.cause == Failure::Cause::kMemory) {
-    failure.message += "; --max-memory MIB gives more";
+    failure.message +=
+        fmt::format(": the limit is {} MiB; --max-memory MIB gives more", memory_mib);
   }
   ARBITER_TRY(flush_output());
   print_to_stderr("error: " + render(failure) + "\n");
@@ -116,7 +117,8 @@ Result<ExitStatus> run(const LuaOptions& options, const GlobalOptions& global) {
     return ExitStatus::kDone;
   }
   const Failure& failure = std::get<Failure>(event);
-  ARBITER_TRY(report_failure(failure, script.fuel_used(), global.json));
+  ARBITER_TRY(report_failure(failure, script.fuel_used(),
+                             options.memory_mib.value_or(kDefaultMemoryMib), global.json));
   const bool lost_daemon = last_refusal && exit_status_of(*last_refusal) == ExitStatus::kNoDaemon &&
                            failure.message.ends_with(last_refusal->message);
   return lost_daemon ? ExitStatus::kNoDaemon : ExitStatus::kAnswerIsNo;

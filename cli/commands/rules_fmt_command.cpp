@@ -9,6 +9,7 @@
 #include "engine/authoring/formatter.h"
 #include "engine/kappa/limits.h"
 #include "host/files.h"
+#include "host/source_file.h"
 
 namespace arbiter::cli {
 namespace {
@@ -33,9 +34,7 @@ Status replace_rules_file(const std::string& path, std::string_view text) {
 
 /// Tells whether formatting changes it.
 Result<bool> format_rules_file(const std::string& path, const RulesFmtOptions& options, bool json) {
-  // The limit is on UTF-8, and the file may be in UTF-32.
-  ARBITER_ASSIGN(const std::string source,
-                 host::read_text_file(path, 4 * kappa::kMaxSourceBytes + 4));
+  ARBITER_ASSIGN(const std::string source, host::read_source_text(path, kappa::kMaxSourceBytes));
   const std::string name = host::display_name(path);
   const auto formatted = authoring::format_rules(source);
   if (!formatted) {

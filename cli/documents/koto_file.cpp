@@ -6,12 +6,10 @@
 #include "engine/codec/text.h"
 #include "engine/ivm/format/container.h"
 #include "host/files.h"
+#include "host/source_file.h"
 
 namespace arbiter::cli {
 namespace {
-
-/// Room for the largest source in UTF-32.
-constexpr size_t kMaxKotoFileBytes = 4 * (kotodama::kMaxSourceBytes + 1);
 
 Result<CompiledSource> compile_koto_bytes(const std::filesystem::path& path, std::string bytes,
                                           const kotodama::Options& options) {
@@ -42,12 +40,12 @@ std::string preferred_language() {
 
 Result<CompiledSource> compile_koto_file(const std::filesystem::path& path,
                                          const kotodama::Options& options) {
-  ARBITER_ASSIGN(std::string bytes, host::read_file(path, kMaxKotoFileBytes));
+  ARBITER_ASSIGN(std::string bytes, host::read_source_file(path, kotodama::kMaxSourceBytes));
   return compile_koto_bytes(path, std::move(bytes), options);
 }
 
 Result<std::string> read_contract_file(const std::filesystem::path& path) {
-  ARBITER_ASSIGN(std::string bytes, host::read_file(path, kMaxKotoFileBytes));
+  ARBITER_ASSIGN(std::string bytes, host::read_source_file(path, kotodama::kMaxSourceBytes));
   if (ivm::is_container(bytes)) return bytes;
   if (path.extension() == ".to") {
     return invalid("{}: not an IVM program: it does not start with `IVM`",

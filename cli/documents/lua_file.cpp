@@ -7,6 +7,7 @@
 #include "engine/codec/text.h"
 #include "engine/echolua/compiler/compiler.h"
 #include "host/files.h"
+#include "host/source_file.h"
 
 namespace arbiter::cli {
 namespace {
@@ -14,15 +15,15 @@ namespace {
 using echolua::Profile;
 using echolua::elc::Program;
 
-/// Room for the largest source in UTF-32, and for the map of the largest module.
-constexpr size_t kMaxFileBytes = size_t{32} << 20;
+/// Room for the map of the largest module.
+constexpr size_t kMaxMapBytes = size_t{32} << 20;
 
 std::string map_beside(const std::string& path) {
   return path + ".map";
 }
 
 Result<Program> verify(const std::string& path, std::string_view bytes) {
-  const Result<std::string> map = host::read_file(map_beside(path), kMaxFileBytes);
+  const Result<std::string> map = host::read_file(map_beside(path), kMaxMapBytes);
   Result<Program> program = Program::from_bytes(bytes, map ? std::string_view(*map) : "");
   if (program) return program;
   // A map that is out of date costs only the line numbers.
@@ -60,7 +61,8 @@ Status write_whole(const std::string& path, std::string_view bytes) {
 }  // namespace
 
 Result<Program> read_any_lua_program(const std::string& path, std::optional<Profile> profile) {
-  ARBITER_ASSIGN(const std::string bytes, host::read_file(path, kMaxFileBytes));
+  ARBITER_ASSIGN(const std::string bytes,
+                 host::read_source_file(path, echolua::compiler::kMaxSourceBytes));
   if (!echolua::elc::looks_like_elc(bytes)) {
     if (path.ends_with(".elc"))
       return invalid("{}: this is not an ELC file", host::display_name(path));

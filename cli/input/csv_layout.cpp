@@ -112,8 +112,8 @@ Result<CsvLayout> read_as_one_column(CsvRows rows) {
   if (header.cells[0].find_first_of(" #/") != std::string::npos) {
     return invalid(
         "line {}: {} is neither JSON nor a CSV header; separate columns with commas, semicolons "
-        "or tabs",
-        header.line, diagnostics::quote(header.cells[0]));
+        "or tabs, and start the header within {} lines",
+        header.line, diagnostics::quote(header.cells[0]), kMaxTitleLines);
   }
   return CsvLayout{std::move(header), rows};
 }

@@ -7,6 +7,7 @@
 #include <boost/json/basic_parser_impl.hpp>
 
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 #include "engine/codec/text.h"
 #include "engine/diagnostics/diagnostic.h"
 
@@ -16,6 +17,8 @@ namespace {
 namespace json = boost::json;
 
 constexpr size_t kUsualItems = 16;
+constexpr size_t kMaxDocumentValues = 2'000'000;
+constexpr size_t kAnyValues = std::numeric_limits<size_t>::max();
 
 /// Builds a Value from Boost.JSON's events, which carry each number's own text.
 class Builder {
@@ -27,7 +30,7 @@ class Builder {
   static constexpr size_t max_string_size = max_object_size;
   // NOLINTEND(readability-identifier-naming)
 
-  Builder() { items_.reserve(kUsualItems); }
+  explicit Builder(size_t max_values) : max_values_(max_values) { items_.reserve(kUsualItems); }
 
   Value take_result() { return std::move(items_.back().second); }
   const std::string& refusal() const { return refusal_; }
@@ -37,8 +40,8 @@ class Builder {
   static bool on_comment_part(json::string_view, json::error_code&) { return true; }
   static bool on_comment(json::string_view, json::error_code&) { return true; }
 
-  bool on_array_begin(json::error_code&) { return add({}); }
-  bool on_object_begin(json::error_code&) { return add({}); }
+  bool on_array_begin(json::error_code& code) { return add({}, code); }
+  bool on_object_begin(json::error_code& code) { return add({}, code); }
 
   bool on_array_end(size_t count, json::error_code&) {
     List list;
@@ -78,13 +81,13 @@ class Builder {
 
   bool on_string(json::string_view last, size_t, json::error_code& code) {
     std::string text;
-    return finish_text(last, text, code) && add(std::move(text));
+    return finish_text(last, text, code) && add(std::move(text), code);
   }
 
   bool on_int64(int64_t number, json::string_view last, json::error_code& code) {
     // Near the limit of 64 bits our own reading of the digits decides.
     const bool is_short = held_.empty() && last.size() <= std::numeric_limits<int64_t>::digits10;
-    return is_short ? add(number) : add_number(last, code);
+    return is_short ? add(number, code) : add_number(last, code);
   }
   bool on_uint64(uint64_t, json::string_view last, json::error_code& code) {
     return add_number(last, code);
@@ -92,8 +95,8 @@ class Builder {
   bool on_double(double, json::string_view last, json::error_code& code) {
     return add_number(last, code);
   }
-  bool on_bool(bool flag, json::error_code&) { return add(flag); }
-  bool on_null(json::error_code&) { return add({}); }
+  bool on_bool(bool flag, json::error_code& code) { return add(flag, code); }
+  bool on_null(json::error_code& code) { return add({}, code); }
 
  private:
   bool hold(json::string_view part) {
@@ -124,10 +127,12 @@ class Builder {
                               : fmt::format("{} is not a number", diagnostics::quote(held_)));
     }
     held_.clear();
-    return add(std::move(*number));
+    return add(std::move(*number), code);
   }
 
-  bool add(Value&& value) {
+  bool add(Value&& value, json::error_code& code) {
+    if (values_++ == max_values_) [[unlikely]]
+      return refuse_more(code);
     items_.emplace_back(std::move(key_), std::move(value));
     key_.clear();
     return true;
@@ -140,12 +145,18 @@ class Builder {
     return true;
   }
 
+  bool refuse_more(json::error_code& code) {
+    return refuse(code, fmt::format("a document may have {} values", max_values_));
+  }
+
   bool refuse(json::error_code& code, std::string message) {
     refusal_ = std::move(message);
     code = json::error::syntax;
     return false;
   }
 
+  size_t max_values_;
+  size_t values_ = 0;
   std::vector<Map::Field> items_;
   std::string key_;
   std::string held_;
@@ -163,17 +174,10 @@ std::string describe(const json::error_code& code, std::string_view rest, size_t
   return fmt::format("not valid JSON at {}: {}", near, code.message());
 }
 
-}  // namespace
-
-Error JsonError::located(std::string_view text) const {
-  const diagnostics::Position position = diagnostics::position_of(text, offset);
-  return invalid("line {}, column {}: {}", position.line, position.column, message);
-}
-
-Result<Value, JsonError> take_json(std::string_view& text, size_t max_nesting) {
+Result<Value, JsonError> take_value(std::string_view& text, size_t max_nesting, size_t max_values) {
   json::parse_options options;
   options.max_depth = max_nesting;
-  json::basic_parser<Builder> parser(options);
+  json::basic_parser<Builder> parser(options, max_values);
   json::error_code code;
   const size_t used = std::min(
       parser.write_some(false, text.empty() ? "" : text.data(), text.size(), code), text.size());
@@ -186,13 +190,36 @@ Result<Value, JsonError> take_json(std::string_view& text, size_t max_nesting) {
   return parser.handler().take_result();
 }
 
-Result<Value, JsonError> parse_json(std::string_view text, size_t max_nesting) {
+Result<Value, JsonError> parse_value(std::string_view text, size_t max_nesting, size_t max_values) {
   std::string_view rest = text;
-  auto value = take_json(rest, max_nesting);
+  auto value = take_value(rest, max_nesting, max_values);
   if (value && !rest.empty()) {
     return JsonError{"more follows the JSON value", text.size() - rest.size()};
   }
   return value;
+}
+
+}  // namespace
+
+Error JsonError::located(std::string_view text) const {
+  const diagnostics::Position position = diagnostics::position_of(text, offset);
+  return invalid("line {}, column {}: {}", position.line, position.column, message);
+}
+
+Result<Value, JsonError> take_json(std::string_view& text, size_t max_nesting) {
+  return take_value(text, max_nesting, kAnyValues);
+}
+
+Result<Value, JsonError> parse_json(std::string_view text, size_t max_nesting) {
+  return parse_value(text, max_nesting, kAnyValues);
+}
+
+Result<Value, JsonError> take_json_document(std::string_view& text) {
+  return take_value(text, kMaxNesting, kMaxDocumentValues);
+}
+
+Result<Value, JsonError> parse_json_document(std::string_view text) {
+  return parse_value(text, kMaxNesting, kMaxDocumentValues);
 }
 
 }  // namespace arbiter::codec

@@ -93,8 +93,12 @@ class Conflicts {
       });
       if (overlap == Overlap::kNone) continue;
       std::string evidence = "nothing in their guards shows that no request matches both";
-      if (overlap == Overlap::kUndecided)
-        evidence = "the guards are too many or too intricate to tell apart";
+      if (overlap == Overlap::kUndecided) {
+        evidence = fmt::format(
+            "the guards are too many or too intricate to tell apart: the limit is {} steps {}",
+            for_ties_.exhausted() ? kStepsForTies : kStepsPerSearch,
+            for_ties_.exhausted() ? "in all" : "for a pair");
+      }
       if (witness) evidence = "both match " + *witness;
       report_.error(
           second.name_span,

@@ -79,8 +79,8 @@ Result<Request> registration_request(const Registration& registration) {
                             {"elc", codec::to_base64(elc)}}};
   const auto fits = [&] { return codec::to_json(request.event).size() <= kMaxEventBytes; };
   if (!fits()) {
-    return invalid("it compiles to {} bytes, which in base64 do not fit a request of {}",
-                   elc.size(), kMaxRequestBytes);
+    return invalid("it compiles to {} bytes, which in base64 do not fit a request: the limit is {}",
+                   elc.size(), kMaxEventBytes);
   }
   if (!program.source_map().functions.empty()) {
     request.event.set("source_map", codec::to_base64(encode_source_map(program.source_map(),

@@ -91,7 +91,7 @@ class Decoder {
 
   size_t read_size(size_t greatest, std::string_view fault) {
     const size_t size = in_.array();
-    if (size > greatest) in_.fail(fault);
+    if (size > greatest) in_.fail(fmt::format("{} (limit is {})", fault, greatest));
     return in_.ok() ? size : 0;
   }
 
@@ -144,7 +144,8 @@ class Decoder {
   }
 
   Instruction read_instruction() {
-    if (++instructions_ > kMaxInstructions) in_.fail("there are too many instructions");
+    if (++instructions_ > kMaxInstructions)
+      in_.fail(fmt::format("there are too many instructions (limit is {})", kMaxInstructions));
     Instruction instruction{read_up_to(Op::kClose, "an operation is unknown")};
     for (size_t i = 0; i < operand_count(instruction.op); ++i) {
       const int64_t operand = in_.integer();

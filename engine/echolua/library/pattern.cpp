@@ -73,7 +73,8 @@ void Pattern::fail(vm::Machine& machine) const {
 }
 
 inline void Pattern::compile_opening() {
-  if (capture_count_ == kMaxCaptures) return add_fault("too many captures");
+  if (capture_count_ == kMaxCaptures)
+    return add_fault("too many captures (limit is {})", kMaxCaptures);
   const bool is_empty = rest_.starts_with("()");
   (is_empty ? positions_ : unfinished_) |= uint32_t{1} << capture_count_;
   add(Action::kOpen, capture_count_++);

@@ -35,7 +35,8 @@ Returned to_bytes(Call& call) {
   const std::string_view text = call.string(0);
   const int64_t first = call.integer_or(1, 1);
   const std::string_view bytes = slice(text, first, call.integer_or(2, first));
-  if (bytes.size() > vm::kMaxValues) vm::raise_message(call.machine, "string slice too long");
+  if (bytes.size() > vm::kMaxValues)
+    vm::raise_past_limit(call.machine, "string slice too long", vm::kMaxValues);
   call.machine.charge(string_fuel::kValue * bytes.size());
   for (const uint8_t byte : bytes) call.push(Value::of_integer(byte));
   return Call::give_last(bytes.size());

@@ -110,7 +110,8 @@ class Unpacker {
       take(item.padding);
       const std::string_view bytes = take(item.size);
       if (item.type == Type::kFiller) continue;
-      if (++count > vm::kMaxValues) vm::raise_message(machine_, "too many results");
+      if (++count > vm::kMaxValues)
+        vm::raise_past_limit(machine_, "too many results", vm::kMaxValues);
       machine_.charge(string_fuel::kValue);
       call_.push(value_of(item.type, bytes));
     }

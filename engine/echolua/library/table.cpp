@@ -147,7 +147,8 @@ Returned table_unpack(Call& call) {
   const int64_t first = call.integer_or(1, 1);
   const int64_t last = call[2].is_nil() ? list_length(machine, list) : call.integer(2);
   if (first > last) return call.give();
-  if (distance(first, last) >= vm::kMaxValues) raise_message(machine, "too many results to unpack");
+  if (distance(first, last) >= vm::kMaxValues)
+    raise_past_limit(machine, "too many results to unpack", vm::kMaxValues);
 
   const uint64_t count = distance(first, last) + 1;
   for (uint64_t offset = 0; offset < count; ++offset) {

@@ -83,7 +83,8 @@ Returned codepoint(Call& call) {
   for (size_t at = first - 1; static_cast<int64_t>(at) < last;) {
     const std::optional<int64_t> code = decode(call.machine, text, at, is_lax);
     if (!code) vm::raise_message(call.machine, kInvalid);
-    if (++count > vm::kMaxValues) vm::raise_message(call.machine, "string slice too long");
+    if (++count > vm::kMaxValues)
+      vm::raise_past_limit(call.machine, "string slice too long", vm::kMaxValues);
     call.machine.charge(string_fuel::kValue);
     call.push(Value::of_integer(*code));
   }

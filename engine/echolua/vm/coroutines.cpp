@@ -44,8 +44,9 @@ Thread& make_coroutine(Call& call) {
 std::string_view obstacle_to(const Machine& machine, const Thread& coroutine) {
   if (coroutine.status == Status::kDead) return "cannot resume dead coroutine";
   if (coroutine.status != Status::kSuspended) return "cannot resume non-suspended coroutine";
+  static_assert(kMaxNesting == 190);
   if (machine.thread->resumers == kMaxNesting)
-    return "C stack overflow: coroutines nest too deeply";
+    return "C stack overflow: coroutines nest too deeply (limit is 190)";
   return {};
 }
 

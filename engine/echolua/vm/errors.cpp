@@ -52,6 +52,10 @@ void raise_message(Machine& machine, std::string_view message) {
   raise(machine, machine.new_string(message));
 }
 
+void raise_past_limit(Machine& machine, std::string_view message, size_t limit) {
+  fail(machine, "{} (limit is {})", message, limit);
+}
+
 void fail_on_operand(Machine& machine, uint32_t operand, std::string_view message,
                      std::string_view rest) {
   const std::string name = name_operand(machine, operand);

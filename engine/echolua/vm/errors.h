@@ -19,6 +19,8 @@ struct OutOfFuel {};
 void prepare_to_raise(Machine& machine, Value error);
 [[noreturn]] void raise(Machine& machine, Value error);
 [[noreturn]] void raise_message(Machine& machine, std::string_view message);
+/// Adds the limit that was passed.
+[[noreturn]] void raise_past_limit(Machine& machine, std::string_view message, size_t limit);
 
 /// A program can read the message, so it must follow from values alone.
 template <typename... Args>

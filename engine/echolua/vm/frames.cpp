@@ -19,7 +19,8 @@ Value* make_callable(Machine& machine, Value* function, size_t& arguments) {
       fail_on_operand(machine, is_operand ? 0 : kNoOperand,
                       fmt::format("attempt to call a {} value", describe_type(machine, *function)));
     }
-    if (links == kMaxChain) raise_message(machine, "'__call' chain too long; possible loop");
+    if (links == kMaxChain)
+      raise_past_limit(machine, "'__call' chain too long; possible loop", kMaxChain);
     machine.charge(elc::fuel::kMetamethod + elc::fuel::of_values(arguments));
     function = reserve(machine, function, ++arguments + 1);
     std::copy_backward(function, function + arguments, function + arguments + 1);
@@ -34,7 +35,8 @@ void enter(Machine& machine, Value* function, size_t arguments) {
   Frame& frame = *machine.thread->frame;
   frame.base = function + 1;
   frame.pc = callee.entry - 1;
-  if (arguments > kMaxValues) raise_message(machine, "stack overflow: too many arguments");
+  if (arguments > kMaxValues)
+    raise_past_limit(machine, "stack overflow: too many arguments", kMaxValues);
   function = reserve(machine, function, arguments + 2 + callee.frame_slots);
   if (callee.has_varargs) {
     // The arguments stay below a copy of the function and its parameters.

@@ -6,6 +6,7 @@
 #include "engine/echolua/elc/fuel.h"
 #include "engine/echolua/vm/call.h"
 #include "engine/echolua/vm/code.h"
+#include "engine/echolua/vm/limits.h"
 
 /// How calls start and end. Nothing here waits for a Lua function: each arranges the frames, and
 /// the interpreter then goes on with the top one. That is why a coroutine can yield anywhere.
@@ -47,7 +48,7 @@ inline Value* reserve(Machine& machine, Value* first, size_t slots) {
 inline Frame& push_frame(Machine& machine, const Frame& frame) {
   Thread& thread = *machine.thread;
   if (thread.frame == thread.last_frame && !thread.grow_frames(machine.heap)) [[unlikely]] {
-    raise_message(machine, "stack overflow");
+    raise_past_limit(machine, "stack overflow", kMaxCallDepth);
   }
   return *++thread.frame = frame;
 }

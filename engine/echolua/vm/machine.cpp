@@ -49,7 +49,8 @@ Native& Machine::new_native(const char* name, NativeFunction function,
 }
 
 void Machine::require_string_room(uint64_t bytes) {
-  if (bytes > kMaxStringBytes) raise_message(*this, "resulting string too large");
+  if (bytes > kMaxStringBytes)
+    raise_past_limit(*this, "resulting string too large", kMaxStringBytes);
   if (elc::fuel::of_new_string(bytes) > static_cast<uint64_t>(fuel)) run_out_of_fuel();
   heap.require_room(bytes);
 }

@@ -17,7 +17,7 @@ class Boundary {
  public:
   explicit Boundary(Machine& machine) : machine_(machine), thread_(*machine.thread) {
     if (machine.boundaries == kMaxNesting) [[unlikely]] {
-      raise_message(machine, "C stack overflow: library functions nest too deeply");
+      raise_past_limit(machine, "C stack overflow: library functions nest too deeply", kMaxNesting);
     }
     ++machine.boundaries;
     ++thread_.boundaries;

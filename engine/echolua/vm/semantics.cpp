@@ -33,7 +33,8 @@ Resolution follow_chain(Machine& machine, Event event, Value& object, Value key,
     machine.charge(elc::fuel::kMetamethod);
     object = handler;
   }
-  fail(machine, "'{}' chain too long; possible loop", text_of(machine.key_of(event)));
+  fail(machine, "'{}' chain too long; possible loop (limit is {})", text_of(machine.key_of(event)),
+       kMaxChain);
 }
 
 bool is_bitwise(numbers::Operator op) {

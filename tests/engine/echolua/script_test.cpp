@@ -125,7 +125,7 @@ stack traceback:
   test.lua:6: in main chunk)");
 
   const vm::Failure deep = run_to_end(compiled("local function f() f() end f()")).failure.value();
-  EXPECT_EQ(deep.message, "stack overflow");
+  EXPECT_EQ(deep.message, "stack overflow (limit is 200000)");
   EXPECT_THAT(deep.traceback, HasSubstr("... (199980 more calls)"));
 }
 
