@@ -192,7 +192,12 @@ Result<ExitStatus> parse_and_run(const Command& program, std::string_view versio
 
 ExitStatus run_command_line(const Command& program, std::string_view version, int argc,
                             const char* const* argv) {
-  Result<ExitStatus> status = parse_and_run(program, version, argc, argv);
+  Result<ExitStatus> status = ExitStatus::kDone;
+  try {
+    status = parse_and_run(program, version, argc, argv);
+  } catch (const std::bad_alloc&) {
+    status = error(ErrorCode::kIo, "out of memory");
+  }
   if (const Status flushed = flush_output(); status && !flushed) status = flushed.error();
   if (status) return *status;
   print_error(status.error());

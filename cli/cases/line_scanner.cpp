@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 
 namespace arbiter::cli::cases {
 
@@ -101,7 +102,7 @@ Result<codec::Value> LineScanner::json() {
   skip_spaces();
   const std::string_view from = source_.substr(offset_);
   std::string_view rest = from;
-  auto value = codec::take_json(rest);
+  auto value = codec::take_json_document(rest);
   if (!value) {
     return error_at(from.substr(std::min(value.error().offset, from.size()), 1),
                     value.error().message);

@@ -4,6 +4,7 @@
 #include "cli/output/json_lines.h"
 #include "engine/codec/fields.h"
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 #include "engine/codec/text.h"
 #include "host/clock.h"
 #include "host/files.h"
@@ -34,7 +35,7 @@ Status write_checkpoint_file(const std::string& path, const ledger::Checkpoint& 
 
 Result<ledger::Checkpoint> parse_checkpoint_file(std::string bytes) {
   ARBITER_ASSIGN(const std::string text, codec::decode_text_file(std::move(bytes)));
-  const auto object = codec::parse_json(text);
+  const auto object = codec::parse_json_document(text);
   if (!object) return object.error().located(text);
   codec::FieldReader fields(*object);
   const auto format = fields.integer("format", 0, INT64_MAX);

@@ -3,12 +3,15 @@
 #include "cli/input/located_request.h"
 #include "engine/codec/fields.h"
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 
 namespace arbiter::cli {
 namespace {
 
-Result<ledger::Genesis> read_first_line(const codec::Value& line) {
-  codec::FieldReader fields(line);
+Result<ledger::Genesis> read_first_line(std::string_view text) {
+  const auto line = codec::parse_json_document(text);
+  if (!line) return invalid("this is not the start of an export: {}", line.error().message);
+  codec::FieldReader fields(*line);
   if (fields.integer("format", 0, INT64_MAX) != kExportFormat) {
     return invalid("this is not the start of an export of format {}, as `arbiter export` writes",
                    kExportFormat);
@@ -23,7 +26,7 @@ Result<ledger::Genesis> read_first_line(const codec::Value& line) {
   return genesis;
 }
 
-Status check_first_line(const codec::Value& line, const NetworkId& network_id) {
+Status check_first_line(std::string_view line, const NetworkId& network_id) {
   ARBITER_ASSIGN(const ledger::Genesis genesis, read_first_line(line));
   const NetworkId stated = genesis.network_id();
   if (stated == network_id) return {};
@@ -86,16 +89,14 @@ Status ExportWriter::write_line(codec::Map line) {
 Result<ledger::Genesis> read_export_genesis(LineReader& lines) {
   ARBITER_ASSIGN(const std::optional<std::string> text, lines.next());
   if (!text) return invalid("it is empty");
-  const auto line = codec::parse_json(*text);
-  return read_first_line(line ? *line : codec::Value());
+  return read_first_line(*text);
 }
 
 Status read_export(LineReader& lines, const NetworkId& network_id,
                    const std::function<Status(const ledger::CertifiedBatch&)>& visit) {
   ARBITER_ASSIGN(const std::optional<std::string> text, lines.next());
   if (!text) return invalid("it is empty");
-  const auto line = codec::parse_json(*text);
-  const Status started = check_first_line(line ? *line : codec::Value(), network_id);
+  const Status started = check_first_line(*text, network_id);
   if (!started) return input::at_line(started.error(), lines.line());
   return read_export_rounds(lines, visit);
 }
@@ -106,7 +107,7 @@ Status read_export_rounds(LineReader& lines,
   int64_t rounds = 0;
   const auto take = [&](const std::string& text) -> Status {
     if (has_ended) return invalid("there is more after the export's last line");
-    const auto line = codec::parse_json(text);
+    const auto line = codec::parse_json_document(text);
     if (!line) {
       return invalid("after round {}, this is not a whole JSON object: {}", rounds,
                      line.error().message);

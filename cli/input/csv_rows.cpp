@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "cli/input/text_window.h"
+
 namespace arbiter::cli::input {
 namespace {
 
@@ -35,11 +37,13 @@ Result<bool> CsvRows::next(CsvRow& row) {
   while (!rest_.empty()) {
     row.line = line_;
     row.cells.clear();
+    const size_t left_bytes = rest_.size();
     for (bool more = true; more;) {
       if (row.cells.size() == kMaxCsvColumns) {
         return invalid("line {}: a row may have {} columns", row.line, kMaxCsvColumns);
       }
       ARBITER_TRY(read_cell(row.cells.emplace_back()));
+      if (left_bytes - rest_.size() > kWindowReachBytes) return TextWindow::overrun(row.line);
       more = rest_.starts_with(separator_);
       if (!rest_.empty()) rest_.remove_prefix(1);
     }
@@ -61,6 +65,7 @@ Status CsvRows::read_cell(std::string& cell) {
   if (rest_.starts_with('"')) return read_quoted_cell(cell);
   size_t size = 0;
   while (size < rest_.size() && rest_[size] != separator_ && rest_[size] != '\n') ++size;
+  if (size > kWindowReachBytes) return TextWindow::overrun(line_);
   cell = without_trailing_padding(rest_.substr(0, size));
   rest_.remove_prefix(size);
   return {};
@@ -73,6 +78,7 @@ Status CsvRows::read_quoted_cell(std::string& cell) {
     if (quote == std::string_view::npos) {
       return invalid("line {}: a quote opens here and is never closed", opening_line);
     }
+    if (cell.size() + quote > kWindowReachBytes) return TextWindow::overrun(opening_line);
     cell += rest_.substr(1, quote - 1);
     rest_.remove_prefix(quote + 1);
     if (!rest_.starts_with('"')) break;

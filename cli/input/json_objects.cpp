@@ -4,14 +4,15 @@
 
 #include "cli/input/text_window.h"
 #include "engine/codec/json.h"
+#include "engine/codec/json_document.h"
 
 namespace arbiter::cli::input {
 namespace {
 
 class ObjectReader {
  public:
-  ObjectReader(TextWindow& window, const ObjectVisitor& visit)
-      : window_(window), rest_(window.text()), visit_(visit) {}
+  ObjectReader(TextWindow& window, size_t reach_bytes, const ObjectVisitor& visit)
+      : window_(window), rest_(window.text()), reach_bytes_(reach_bytes), visit_(visit) {}
 
   Status read_all() {
     while (true) {
@@ -36,11 +37,12 @@ class ObjectReader {
   Status read_object() {
     ARBITER_TRY(skip_space());
     const size_t line = line_;
-    std::string_view after = rest_;
-    auto value = codec::take_json(after);
+    const std::string_view reached = rest_.substr(0, reach_bytes_);
+    std::string_view after = reached;
+    auto value = codec::take_json_document(after);
     if (!value) {
       const size_t offset = value.error().offset;
-      if (offset == rest_.size() && !window_.is_last()) return TextWindow::overrun(line);
+      if (offset == reached.size() && offset < rest_.size()) return TextWindow::overrun(line);
       const Error failure = fault(value.error().message, offset);
       // A line that was cut short only shows as a fault in the next.
       if (rest_.find('\n') >= offset) return failure;
@@ -49,7 +51,7 @@ class ObjectReader {
     if (value->map() == nullptr) {
       return invalid("line {}: expected an object, not {}", line, value->type_name());
     }
-    pass(rest_.size() - after.size());
+    pass(reached.size() - after.size());
     return visit_(*value->map(), line);
   }
 
@@ -84,6 +86,7 @@ class ObjectReader {
 
   TextWindow& window_;
   std::string_view rest_;
+  size_t reach_bytes_;  ///< The most that one object may take.
   const ObjectVisitor& visit_;
   size_t line_ = 1;
 };
@@ -92,11 +95,11 @@ class ObjectReader {
 
 Status read_json_objects(std::string_view text, const ObjectVisitor& visit) {
   TextWindow window(text);
-  return read_json_objects(window, visit);
+  return ObjectReader(window, text.size(), visit).read_all();
 }
 
 Status read_json_objects(TextWindow& window, const ObjectVisitor& visit) {
-  return ObjectReader(window, visit).read_all();
+  return ObjectReader(window, kWindowReachBytes, visit).read_all();
 }
 
 }  // namespace arbiter::cli::input

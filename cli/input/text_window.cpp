@@ -30,7 +30,8 @@ diagnostics::Position TextWindow::position_of(std::string_view rest) const {
 }
 
 Error TextWindow::overrun(size_t line) {
-  return invalid("line {}: no request ends within {} bytes of here", line, kWindowReachBytes);
+  return invalid("line {}: no request ends within {} bytes of here, which is the limit", line,
+                 kWindowReachBytes);
 }
 
 Status TextWindow::slide_to(std::string_view& rest) {

@@ -9,7 +9,7 @@
 
 namespace arbiter::cli::input {
 
-/// The most that one request may take of a file that is streamed.
+/// The most that one request may take of a file.
 inline constexpr size_t kWindowReachBytes = size_t{1} << 20;
 
 /// The part of a text that is in memory: all of it, or a stretch of a file of any length.
