@@ -30,17 +30,21 @@ std::string encode_slot(uint64_t saves, const SigningMark& mark) {
   return slot;
 }
 
-std::optional<std::pair<uint64_t, SigningMark>> decode_slot(std::string_view slot) {
-  codec::CborReader outer(slot);
-  const std::string_view bytes = outer.bytes();
-  if (outer.fixed<Hash>() != crypto::sha256(bytes)) return std::nullopt;
+/// Nothing for a slot that is torn.
+std::optional<std::string_view> content_of(std::string_view slot) {
+  codec::CborReader in(slot);
+  const std::string_view bytes = in.bytes();
+  return in.fixed<Hash>() == crypto::sha256(bytes) ? std::optional(bytes) : std::nullopt;
+}
+
+Result<std::pair<uint64_t, SigningMark>> decode_mark(std::string_view bytes) {
   codec::CborReader in(bytes);
-  in.array_of(6);
-  if (in.unsigned_integer() != kMarkFormat) return std::nullopt;
+  in.versioned_array(kMarkFormat, 6);
   const uint64_t saves = in.unsigned_integer();
   const SigningMark mark{in.fixed<NetworkId>(), in.unsigned_integer(), in.fixed<Hash>(),
                          in.unsigned_integer()};
-  return in.finish() ? std::optional(std::pair(saves, mark)) : std::nullopt;
+  ARBITER_TRY(in.finish());
+  return std::pair(saves, mark);
 }
 
 }  // namespace
@@ -65,8 +69,12 @@ Result<MarkFile> MarkFile::open(const std::filesystem::path& key_path) {
   ARBITER_ASSIGN(const std::string bytes, read_file(path, 2 * kSlotBytes));
   bool found = false;
   for (size_t at = 0; bytes.size() == 2 * kSlotBytes && at < bytes.size(); at += kSlotBytes) {
-    const auto slot = decode_slot(std::string_view(bytes).substr(at, kSlotBytes));
-    if (!slot || (found && slot->first < opened.saves_)) continue;
+    const auto content = content_of(std::string_view(bytes).substr(at, kSlotBytes));
+    if (!content) continue;
+    // A whole slot that we cannot read may be the newer one, so the other must not stand in for it.
+    const auto slot = decode_mark(*content);
+    if (!slot) return slot.error().at(display_name(path));
+    if (found && slot->first < opened.saves_) continue;
     std::tie(opened.saves_, opened.mark_) = *slot;
     found = true;
   }

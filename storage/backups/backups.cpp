@@ -20,6 +20,16 @@ codec::Value label_of(const Chain& chain) {
   return label;
 }
 
+Result<codec::Value> read_label(const fs::path& path) {
+  ARBITER_ASSIGN(codec::Value label, host::read_json_file(path, kMaxLabelBytes));
+  const codec::Value* format = label.map() != nullptr ? label.map()->find("format") : nullptr;
+  if (format != nullptr && format->integer() != nullptr && *format->integer() > kBackupFormat) {
+    return invalid("{}: it has format {}, and this version reads format {}",
+                   host::display_name(path), *format->integer(), kBackupFormat);
+  }
+  return label;
+}
+
 }  // namespace
 
 codec::Map describe(const Chain& chain) {
@@ -52,7 +62,7 @@ Status label_backup(const fs::path& backup, const Chain& chain) {
 
 Status check_backup_label(const fs::path& backup, const Chain& chain) {
   const fs::path path = backup / kBackupLabel;
-  ARBITER_ASSIGN(const codec::Value label, host::read_json_file(path, kMaxLabelBytes));
+  ARBITER_ASSIGN(const codec::Value label, read_label(path));
   const codec::Value truth = label_of(chain);
   for (const auto& [name, value] : *truth.map()) {
     const codec::Value* stated = label.map() != nullptr ? label.map()->find(name) : nullptr;
@@ -70,6 +80,7 @@ Result<std::unique_ptr<StoredLedger>> copy_from_backup(const fs::path& backup,
     return invalid("{} has no {}, so it is not from `arbiterd backup`", host::display_name(backup),
                    kBackupLabel);
   }
+  ARBITER_TRY(read_label(backup / kBackupLabel));
   ARBITER_TRY(host::copy_folder(backup / "db", folder));
   ARBITER_ASSIGN(auto stored, check_copy(folder, backup / "db"));
   ARBITER_TRY(check_backup_label(backup, stored->chain()));
