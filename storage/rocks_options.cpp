@@ -59,6 +59,8 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, MemoryBudget memory) {
   options.keep_log_file_num = 3;
   options.max_log_file_size = 8 * kMiB;
   options.stats_dump_period_sec = 0;
+  // Otherwise each table, and so each backup, would name the machine.
+  options.db_host_id.clear();
   // Otherwise a round's sync waits while the disk takes the whole of a new file.
   options.bytes_per_sync = kMiB;
   return options;
