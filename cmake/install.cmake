@@ -50,7 +50,7 @@ function(arbiterd_install_engine)
   install(TARGETS engine ${folders} EXPORT arbiterd-targets INCLUDES DESTINATION ${headers})
   install(DIRECTORY engine DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
   install(EXPORT arbiterd-targets NAMESPACE arbiterd:: DESTINATION ${package})
-  write_basic_package_version_file(arbiterd-config-version.cmake COMPATIBILITY SameMinorVersion)
+  write_basic_package_version_file(arbiterd-config-version.cmake COMPATIBILITY AnyNewerVersion)
   install(FILES cmake/arbiterd-config.cmake cmake/engine_dependencies.cmake
     ${PROJECT_BINARY_DIR}/arbiterd-config-version.cmake DESTINATION ${package})
 endfunction()
