@@ -20,6 +20,17 @@ constexpr size_t kUsualItems = 16;
 constexpr size_t kMaxDocumentValues = 2'000'000;
 constexpr size_t kAnyValues = std::numeric_limits<size_t>::max();
 
+constexpr std::string_view kLargeExponent = "a number's exponent may have 9 digits";
+
+std::string why_no_number(std::string_view text) {
+  if (text.size() > kMaxNumberBytes)
+    return fmt::format("a number may have {} characters", kMaxNumberBytes);
+  const size_t exponent = text.find_first_of("eE");
+  if (exponent != text.npos && is_number(text.substr(0, exponent)))
+    return std::string(kLargeExponent);
+  return fmt::format("{} is not a number", diagnostics::quote(text));
+}
+
 /// Builds a Value from Boost.JSON's events, which carry each number's own text.
 class Builder {
  public:
@@ -121,11 +132,7 @@ class Builder {
   bool add_number(json::string_view last, json::error_code& code) {
     hold(last);
     std::optional<Value> number = Value::from_number(held_);
-    if (!number) {
-      return refuse(code, held_.size() > kMaxNumberBytes
-                              ? fmt::format("a number may have {} characters", kMaxNumberBytes)
-                              : fmt::format("{} is not a number", diagnostics::quote(held_)));
-    }
+    if (!number) return refuse(code, why_no_number(held_));
     held_.clear();
     return add(std::move(*number), code);
   }
@@ -167,6 +174,7 @@ std::string describe(const json::error_code& code, std::string_view rest, size_t
   if (code == json::error::too_deep) {
     return fmt::format("lists and objects may nest {} deep", max_nesting);
   }
+  if (code == json::error::exponent_overflow) return std::string(kLargeExponent);
   if (code == json::error::incomplete || rest.empty()) return "the JSON ends too early";
   const std::string near =
       diagnostics::quote(rest.substr(0, std::min<size_t>(rest.find('\n'), 20)));

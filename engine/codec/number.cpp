@@ -1,6 +1,5 @@
 #include "engine/codec/number.h"
 
-#include <algorithm>
 #include <limits>
 
 #include "engine/diagnostics/invariant.h"
@@ -8,8 +7,8 @@
 namespace arbiter::codec {
 namespace {
 
-// Far past any exponent that could matter to a number of kMaxNumberBytes digits.
-constexpr int64_t kExponentCap = 1'000'000;
+// Boost.JSON keeps an exponent in an int. CBOR must take no number that JSON could not read back.
+constexpr int64_t kMaxExponent = 999'999'999;
 
 struct Parts {
   bool negative = false;
@@ -47,7 +46,8 @@ std::optional<Parts> split(std::string_view text) {
     const std::string_view digits = take_digits(text);
     if (digits.empty()) return std::nullopt;
     for (const char digit : digits) {
-      parts.exponent = std::min(parts.exponent * 10 + (digit - '0'), kExponentCap);
+      parts.exponent = parts.exponent * 10 + (digit - '0');
+      if (parts.exponent > kMaxExponent) return std::nullopt;
     }
     if (negative) parts.exponent = -parts.exponent;
   }

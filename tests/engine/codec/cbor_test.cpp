@@ -67,5 +67,21 @@ TEST(Cbor, KeepsDecimalsAsWritten) {
   ASSERT_OK(reader.finish());
 }
 
+TEST(Cbor, TakesTheSameNumbersAsJson) {
+  for (const auto& [number, is_taken] : {std::pair("1.4e-999999999", true),
+                                         {"1e+0000999999999", true},
+                                         {"1e1000000000", false},
+                                         {"1.4e-9223372036854775809", false}}) {
+    std::string bytes;
+    CborWriter(bytes).bytes(number);
+    CborReader reader(bytes);
+    reader.value();
+    EXPECT_EQ(static_cast<bool>(reader.finish()), is_taken) << number;
+    const auto read = parse_json(number);
+    EXPECT_EQ(read ? to_json(*read) : read.error().message,
+              is_taken ? number : "a number's exponent may have 9 digits");
+  }
+}
+
 }  // namespace
 }  // namespace arbiter::codec
