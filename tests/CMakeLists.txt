@@ -64,6 +64,7 @@ arbiterd_folder_test(daemon/replica PkgConfig::rocksdb)
 arbiterd_folder_test(cli/input)
 arbiterd_folder_test(cli/commands)
 if(NOT only_threaded)
+  add_subdirectory(fuzz)
   add_subdirectory(simulation)
 endif()
 
