@@ -82,6 +82,10 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
   // Each of these is a filter that every call would pass, for work that is not needed.
   builder.AddChannelArgument(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_COMPRESSION, 0);
+  // gRPC inflates a message whole before it checks the size, so 4 MiB could take 4 GiB.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  for (const auto algorithm : {GRPC_COMPRESS_DEFLATE, GRPC_COMPRESS_GZIP})
+    builder.SetCompressionAlgorithmSupportStatus(algorithm, false);
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
   builder.RegisterService(&parts->service);
   parts->events.emplace(builder.AddCompletionQueue());
