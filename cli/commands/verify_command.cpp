@@ -7,8 +7,10 @@
 #include "cli/input/located_request.h"
 #include "cli/output/console.h"
 #include "cli/output/failed_check.h"
+#include "cli/output/json_lines.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/readable.h"
+#include "engine/codec/json.h"
 #include "engine/codec/text.h"
 #include "host/files.h"
 #include "host/network_files.h"
@@ -20,6 +22,7 @@ struct VerifyOptions {
   std::string genesis;
   std::optional<std::string> checkpoint;
   std::string receipts;
+  bool shows_entries = false;
 };
 
 Status pin(std::string bytes, LineVerifier& verifier) {
@@ -27,13 +30,17 @@ Status pin(std::string bytes, LineVerifier& verifier) {
   return verifier.pin(std::move(checkpoint));
 }
 
-Status verify_all(std::string bytes, LineVerifier& verifier) {
+/// `shown` gets a line for each receipt's entry, unless it is null.
+Status verify_all(std::string bytes, LineVerifier& verifier, bool json,
+                  std::vector<std::string>* shown) {
   ARBITER_ASSIGN(const std::string text, codec::decode_text_file(std::move(bytes)));
   ProgressBar progress(std::count(text.begin(), text.end(), '\n'), false);
   ARBITER_TRY(input::read_json_objects(text, [&](const codec::Map& object, size_t line) -> Status {
     progress.show(line - 1);
-    const Status verified = verifier.verify(object);
-    if (!verified) return input::at_line(verified.error(), line);
+    const Result<std::optional<LedgerEntry>> entry = verifier.verify(object);
+    if (!entry) return input::at_line(entry.error(), line);
+    if (shown != nullptr && *entry)
+      shown->push_back(json ? codec::to_json(json_line(**entry)) : readable(**entry));
     return {};
   }));
   if (verifier.receipts() + verifier.state_proofs() == 0) return invalid("there are no receipts");
@@ -59,8 +66,12 @@ Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& glo
     const Status held = pin(std::move(pinned), verifier);
     if (!held) return report_failed_check(held.error(), *options.checkpoint, global.json);
   }
-  const Status verified = verify_all(std::move(bytes), verifier);
+  // Held back, so that a pipe gets nothing from a file that fails.
+  std::vector<std::string> entries;
+  const Status verified = verify_all(std::move(bytes), verifier, global.json,
+                                     options.shows_entries ? &entries : nullptr);
   if (!verified) return report_failed_check(verified.error(), options.receipts, global.json);
+  for (const std::string& entry : entries) ARBITER_TRY(print_line(entry));
   ARBITER_TRY(global.json ? print_json({{"verified", true},
                                         {"receipts", verifier.receipts()},
                                         {"state_proofs", verifier.state_proofs()},
@@ -75,18 +86,21 @@ Result<ExitStatus> verify(const VerifyOptions& options, const GlobalOptions& glo
 
 Command verify_command() {
   const auto options = std::make_shared<VerifyOptions>();
-  return {.name = "verify",
-          .summary = "Check receipts and state proofs offline, against a genesis",
-          .examples = {"arbiter verify --genesis arbiter-data/genesis.json receipts.jsonl"},
-          .parameters = {{"--genesis FILE", "The network's genesis.json", &options->genesis},
-                         {"--checkpoint FILE",
-                          "From `arbiter checkpoint`: refuse a past that does not lead to it",
-                          &options->checkpoint},
-                         {"RECEIPTS",
-                          "Lines from `admit --json --receipts`, `receipt --json` or "
-                          "`query --json --prove`; - is standard input",
-                          &options->receipts}},
-          .run = run_with(options, verify)};
+  return {
+      .name = "verify",
+      .summary = "Check receipts and state proofs offline, against a genesis",
+      .examples = {"arbiter verify --genesis arbiter-data/genesis.json receipts.jsonl"},
+      .parameters = {{"--genesis FILE", "The network's genesis.json", &options->genesis},
+                     {"--checkpoint FILE",
+                      "From `arbiter checkpoint`: refuse a past that does not lead to it",
+                      &options->checkpoint},
+                     {"--entries", "Also print the request and outcome that each receipt proves",
+                      &options->shows_entries},
+                     {"RECEIPTS",
+                      "Lines from `admit --json --receipts`, `receipt --json` or "
+                      "`query --json --prove`; - is standard input",
+                      &options->receipts}},
+      .run = run_with(options, verify)};
 }
 
 }  // namespace arbiter::cli

@@ -47,9 +47,15 @@ Status compare(const codec::Map& line, const codec::Map& proved, std::string_vie
 
 }  // namespace
 
-Status LineVerifier::verify(const codec::Map& line) {
-  if (line.find("receipt") != nullptr) return verify_decision(line);
-  if (line.find("state_proof") != nullptr) return verify_query(line);
+Result<std::optional<LedgerEntry>> LineVerifier::verify(const codec::Map& line) {
+  if (line.find("receipt") != nullptr) {
+    ARBITER_ASSIGN(LedgerEntry entry, verify_decision(line));
+    return std::optional(std::move(entry));
+  }
+  if (line.find("state_proof") != nullptr) {
+    ARBITER_TRY(verify_query(line));
+    return std::optional<LedgerEntry>();
+  }
   if (line.find("State-Root") != nullptr)
     return invalid("this is a proof of fold, which `arbiter fold verify` checks");
   return invalid(
@@ -57,7 +63,7 @@ Status LineVerifier::verify(const codec::Map& line) {
       "`receipt --json` or `query --json --prove`");
 }
 
-Status LineVerifier::verify_decision(const codec::Map& line) {
+Result<LedgerEntry> LineVerifier::verify_decision(const codec::Map& line) {
   ARBITER_ASSIGN(std::string bytes, proof_bytes(line, "receipt"));
   ARBITER_ASSIGN(const ledger::VerifiedReceipt proved, verifier_.verify_receipt(bytes));
   // Whether this was a retry is a fact of the call, not of the ledger.
@@ -76,9 +82,11 @@ Status LineVerifier::verify_decision(const codec::Map& line) {
     for (auto& [name, value] : ledger::settlement_in(proved.entry.outcome))
       fields.set(name, std::move(value));
   }
+  fields.set("request", ledger::to_map(request));
   ARBITER_TRY(compare(line, fields, "receipt"));
   ++receipts_;
-  return {};
+  return LedgerEntry{placement.index, placement.round_id, proved.header.time_ms, request,
+                     decision.outcome};
 }
 
 Status LineVerifier::verify_query(const codec::Map& line) {

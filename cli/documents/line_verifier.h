@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
+#include "cli/output/replies.h"
 #include "engine/codec/value.h"
 #include "engine/ledger/verifier.h"
 
@@ -16,13 +18,14 @@ class LineVerifier {
 
   /// Before any line.
   Status pin(ledger::Checkpoint checkpoint) { return verifier_.pin(std::move(checkpoint)); }
-  Status verify(const codec::Map& line);
+  /// Of a receipt, gives the entry that it proves.
+  Result<std::optional<LedgerEntry>> verify(const codec::Map& line);
 
   size_t receipts() const { return receipts_; }
   size_t state_proofs() const { return state_proofs_; }
 
  private:
-  Status verify_decision(const codec::Map& line);
+  Result<LedgerEntry> verify_decision(const codec::Map& line);
   Status verify_query(const codec::Map& line);
 
   ledger::Verifier verifier_;

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from programs import json_lines
+
 RULES = 'rule Add { guard: n > 0 effects: state.add("sum", by=n) }'
 
 
@@ -84,3 +86,17 @@ def test_another_networks_genesis_fails(arbiter, lines, verify):
     for line in lines:
         assert "network" in verify(line, genesis="other/genesis.json", status=1).stderr
     verify(*lines, genesis="absent.json", status=2)
+
+
+def test_it_shows_and_checks_the_request_that_a_receipt_is_for(arbiter, daemon, lines, verify):
+    entries = daemon.json("ledger")
+    Path("lines.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    flags = "--entries", "--genesis", "arbiter-data/genesis.json"
+    *shown, summary = json_lines(arbiter("verify", "--json", *flags, "lines.jsonl").stdout)
+    assert shown == entries and len(shown) == summary["receipts"] == 2
+    assert arbiter("verify", *flags, "lines.jsonl").stdout.startswith(daemon.run("ledger").stdout)
+
+    verify({**lines[0], "request": {"event": {"n": 5}}}, status=0)
+    other = json.dumps(lines[0]) + "\n" + json.dumps({**lines[0], "request": {"event": {"n": 6}}})
+    failed = arbiter("verify", *flags, "-", stdin=other, status=1)
+    assert failed.stdout == "" and 'line 2: "request" is' in failed.stderr
