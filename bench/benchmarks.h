@@ -15,6 +15,8 @@ Result<Report> measure_check();
 Result<Report> measure_guard();
 Result<Report> measure_rules();
 Result<Report> measure_memory();
+Result<Report> measure_watched();
+Result<Report> measure_mixed();
 Result<Report> measure_history();
 Result<Report> measure_keys();
 Result<Report> measure_network();
@@ -43,6 +45,9 @@ inline constexpr std::array kBenchmarks = {
     Benchmark{"guard", "a guard of four terms, against cel-js and Cedar", measure_guard},
     Benchmark{"rules", "a decision among many rules, against a ruleset of one", measure_rules},
     Benchmark{"memory", "resident memory, idle and after load, against etcd's", measure_memory},
+    Benchmark{"watched", "admissions with metrics scraped and the page open, against none",
+              measure_watched},
+    Benchmark{"mixed", "memory late in 20 minutes of mixed load, against early", measure_mixed},
     Benchmark{"history", "a ledger of 10 million entries, against one of a million",
               measure_history},
     Benchmark{"keys", "a state of 10 million keys, against one of a million", measure_keys},

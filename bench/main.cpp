@@ -30,7 +30,7 @@ void print_usage(std::FILE* out) {
   fmt::print(out,
              "usage: arbiter_bench [--json FILE] [NAME...]\n\n"
              "Prints a table for each benchmark named, or for all. --json also writes FILE.\n"
-             "All take about 45 minutes: `keys` 25, with 8 GB of disk, and `history` 3.\n"
+             "All take about 70 minutes: `keys` 25, with 8 GB of disk, and `mixed` 20.\n"
              "`./dev bench` installs the peers. The exit status is 3 when a target is missed.\n");
   for (const Benchmark& benchmark : kBenchmarks) {
     fmt::print(out, "  {:<11}{}\n", benchmark.name, benchmark.summary);

@@ -66,15 +66,15 @@ bool ChildProcess::has_ended() const {
 }
 
 Result<std::string> ChildProcess::await_address(std::string_view announcement) const {
-  const std::string prefix = fmt::format("{} {}", announcement, kLoopback);
   const auto deadline = std::chrono::steady_clock::now() + kStartTimeout;
   while (true) {
     ARBITER_TRY(check_interruption());
     const bool gave_up = has_ended() || std::chrono::steady_clock::now() > deadline;
     ARBITER_ASSIGN(const std::string log, host::read_file(log_, kMaxLogBytes));
     if (gave_up) return error(ErrorCode::kUnavailable, "{} did not start:\n{}", program_, log);
-    if (const size_t found = log.find(prefix); found != std::string::npos) {
-      const size_t port = found + prefix.size();
+    const size_t found = log.find(kLoopback, log.find(announcement));
+    if (found != std::string::npos) {
+      const size_t port = found + kLoopback.size();
       const size_t end = log.find_first_not_of("0123456789", port);
       if (end != std::string::npos) return std::string(kLoopback) + log.substr(port, end - port);
     }

@@ -85,10 +85,16 @@ fs::path Server::data() const {
   return folder.path() / kDataFolder;
 }
 
-Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis) {
+fs::path Server::rules_file() const {
+  return folder.path() / kRulesFile;
+}
+
+Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis,
+                              const std::vector<std::string>& flags) {
   ARBITER_ASSIGN(ScratchFolder folder, create_server_folder());
   ARBITER_TRY(host::create_file(folder.path() / kRulesFile, rules, host::Access::kShared));
   std::vector<std::string> command = dev_command(folder.path());
+  command.insert(command.end(), flags.begin(), flags.end());
   if (!draft_genesis.empty()) {
     const fs::path draft_file = folder.path() / "draft.json";
     ARBITER_TRY(host::create_file(draft_file, draft_genesis, host::Access::kShared));
@@ -125,7 +131,10 @@ Result<std::vector<Server>> start_network(std::string_view rules, size_t arbiter
     const fs::path folder = folders[i].path();
     const std::string config = fmt::format(
         "genesis = '{0}/genesis.json'\nkey = 'key'\ndata = '{0}'\nlisten = '{1}'\npeers = ['{2}']\n"
-        "[etcd]\nendpoints = ['{3}']\n",
+        "[etcd]\nendpoints = ['{3}']\n"
+        // The whole load comes from one client.
+        "[limits]\ncaller_rate = 0\nclient_rate = 0\ncaller_denial_rate = 0\n"
+        "client_denial_rate = 0\nclient_share_percent = 100\n",
         kDataFolder, addresses[i], fmt::join(addresses, "', '"), etcd.address);
     ARBITER_TRY(host::create_folder(folder / kDataFolder));
     ARBITER_TRY(host::create_genesis_file(folder / kDataFolder / "genesis.json", genesis));

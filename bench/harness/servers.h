@@ -23,11 +23,13 @@ struct Server {
   Connection connection;
 
   std::filesystem::path data() const;
+  std::filesystem::path rules_file() const;
 };
 
 /// The `arbiterd` beside this program, as the one arbiter of a new network with these κ rules,
-/// and this draft genesis if there is one.
-Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis = {});
+/// this draft genesis if there is one, and these further flags.
+Result<Server> start_arbiterd(std::string_view rules, std::string_view draft_genesis = {},
+                              const std::vector<std::string>& flags = {});
 
 /// The same again, on the folder that one has left.
 Result<Server> restart_arbiterd(ScratchFolder& folder);
