@@ -10,22 +10,31 @@ namespace arbiter::fuzz {
 namespace {
 
 constexpr uint64_t kGas = 100'000;
-constexpr uint64_t kGasInSingleSteps = 5'000;
+constexpr uint64_t kGasInSingleSteps = 10'000;
+constexpr uint64_t kGasForDearCalls = 3'500'000;
+constexpr uint64_t kFewCycles = 20;
 constexpr size_t kMostEntrypoints = 2;
+
+/// True when its gas ran out within a few instructions, so on a dear call and not in a loop.
+bool compare_with_single_steps(const ivm::Program& program, ivm::Invocation call) {
+  ivm::RecordingHost host;
+  const ivm::Outcome outcome = run(program, call, host);
+  call.single_step = true;
+  ARBITER_INVARIANT(transcript_of(program, call) == transcript_of(outcome, host));
+  return outcome.gas_used == call.gas_limit && outcome.cycles < kFewCycles;
+}
 
 void try_entrypoint(std::string_view file, const ivm::Program& program, const std::string& name,
                     const codec::List& arguments) {
+  const bool is_dear =
+      compare_with_single_steps(program, {name, arguments, kGasInSingleSteps, {1, 2}});
+  const uint64_t gas = is_dear ? kGasForDearCalls : kGas;
   const auto report =
-      contracts::run_trial(file, {.entrypoint = name, .arguments = arguments, .gas = kGas});
-  ARBITER_INVARIANT(report && report->gas_used <= kGas);
+      contracts::run_trial(file, {.entrypoint = name, .arguments = arguments, .gas = gas});
+  ARBITER_INVARIANT(report && report->gas_used <= gas);
   // It goes into an entry, and from there to people as JSON.
   ARBITER_INVARIANT(*contracts::Report::decode(report->encode()) == *report);
   ARBITER_INVARIANT(*codec::parse_json(codec::to_json(report->to_map())) == report->to_map());
-
-  ivm::Invocation call{name, arguments, kGasInSingleSteps, {1, 2}};
-  const std::vector<std::string> transcript = transcript_of(program, call);
-  call.single_step = true;
-  ARBITER_INVARIANT(transcript_of(program, call) == transcript);
 }
 
 }  // namespace

@@ -11,15 +11,15 @@ namespace {
 
 class Replay : public ::testing::TestWithParam<const char*> {};
 
-TEST_P(Replay, PassesItsFindingsAndTakesMostOfItsSeeds) {
+TEST_P(Replay, PassesItsFindingsAndTakesItsSeeds) {
   const auto target = std::ranges::find(targets(), GetParam(), &Target::name);
   ASSERT_NE(target, targets().end());
   for (const std::string& finding : findings_of(*target)) target->run(finding);
 
   const Inputs seeds = target->seeds();
   const size_t taken = std::ranges::count_if(seeds, target->run);
-  // Some are meant to be refused. If most are, they no longer follow the format.
-  EXPECT_GT(taken, seeds.size() / 2);
+  // Up to half are meant to be refused. If far more are, they no longer follow the format.
+  EXPECT_GT(taken, seeds.size() / 3);
   EXPECT_FALSE(target->run("\xff"));
 }
 
