@@ -1,6 +1,6 @@
 """What a contract may be given and may do, on the daemon."""
 
-import hashlib
+import itertools
 import json
 from pathlib import Path
 
@@ -13,14 +13,16 @@ from programs import json_lines
 # Enough gas for every other limit to come first.
 DRAFT = {"gas": {"call": 10 ** 11, "round": 4 * 10 ** 11}}
 MANY_CYCLES = "meta { max_cycles: 100000000000 }"
+NAMES = (f"contract{number}" for number in itertools.count())
 
 
 def deployed(lab, members):
     """Deploys the contract once for each case, and gives its name."""
-    name = hashlib.sha256(bytes(Path.cwd())).hexdigest()
-    if not Path("a.ko").exists():
-        lab.must("contract", "deploy", name, lab.write("a.ko", f"seiyaku A {{ {members} }}"))
-    return name
+    if not lab.contract:
+        lab.contract = next(NAMES)
+        source = lab.write("a.ko", f"seiyaku A {{ {members} }}")
+        lab.must("contract", "deploy", lab.contract, source)
+    return lab.contract
 
 
 def call(lab, members, *arguments):

@@ -48,6 +48,7 @@ class Lab:
         # For a case that builds on its earlier attempts.
         self.made = 0
         self.held = []
+        self.contract = None
 
     @property
     def daemon(self):
