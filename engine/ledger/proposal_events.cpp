@@ -68,8 +68,11 @@ Activation activation_field(FieldReader& fields) {
 
 TextId text_id_fields(FieldReader& fields, std::string_view root, std::string_view size,
                       size_t max_bytes) {
-  return {fields.hex<Hash>(root), static_cast<uint64_t>(required_integer(
-                                      fields, size, 0, static_cast<int64_t>(max_bytes)))};
+  const TextId id{fields.hex<Hash>(root), static_cast<uint64_t>(required_integer(
+                                              fields, size, 0, static_cast<int64_t>(max_bytes)))};
+  // Any other root is held to its parts as they come.
+  if (id.size_bytes == 0 && id != TextId::of("")) fields.fail(root, "it is not an empty text's");
+  return id;
 }
 
 Result<ProposalAct> read_propose_act(FieldReader& fields, const NetworkId* network_id) {

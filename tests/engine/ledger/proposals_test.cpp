@@ -192,6 +192,11 @@ TEST_F(Governed, RefusesABadProposalAtOnce) {
   EXPECT_THAT(refusal([](Proposal& p) { p.terms.mode = "x"; }), HasSubstr("event.mode"));
   EXPECT_THAT(refusal([](Proposal& p) { p.terms.corpus.size_bytes = kMaxCorpusBytes + 1; }),
               HasSubstr("event.corpus_bytes"));
+  // With no parts to check, nothing else would hold these to their roots.
+  EXPECT_EQ(refusal([](Proposal& p) { p.terms.rules.size_bytes = 0; }),
+            "event.rules_root: it is not an empty text's");
+  EXPECT_THAT(refusal([](Proposal& p) { p.terms.corpus.size_bytes = 0; }),
+              HasSubstr("event.corpus_root"));
   EXPECT_THAT(refusal([](Proposal&) {}, 1), HasSubstr("signature"));
   EXPECT_THAT(refusal([](Proposal& p) { p.proposer = test_key(9).public_key(); }, 9),
               HasSubstr("not an arbiter"));

@@ -6,6 +6,7 @@
 #include "engine/contracts/requests.h"
 #include "engine/kotodama/compiler.h"
 #include "engine/ledger/acts.h"
+#include "engine/ledger/corpus.h"
 #include "engine/ledger/fold_acts.h"
 #include "engine/ledger/snapshot.h"
 #include "tests/engine/ledger/memory_chain.h"
@@ -80,6 +81,13 @@ bool try_as_snapshot_part(std::string_view input) {
   return items && !items->empty();
 }
 
+/// An act holds one in base64, which hides it from mutations.
+bool try_as_finding(std::string_view input) {
+  const auto finding = ledger::decode_finding(input);
+  ARBITER_INVARIANT(!finding || (encode_finding(*finding) == input && !finding->summary().empty()));
+  return static_cast<bool>(finding);
+}
+
 void check_entries(const ledger::Execution& done) {
   for (const ledger::Entry& entry : done.entries)
     ARBITER_INVARIANT(*ledger::decode_entry(encode_entry(entry)) == entry);
@@ -91,9 +99,14 @@ bool try_as_record(const ledger::LogRecord& record, ledger::Signatures signature
   if (!done) return false;
   check_entries(*done);
 
-  // Whatever it has left must not stop a later round, in which proofs and ids have timed out.
+  // Whatever it has left must stop neither the parity clerk nor a round after all deadlines.
   state::Overlay after(chain.state);
   for (const auto& [key, value] : done->diff) value ? after.put(key, *value) : after.erase(key);
+  for (const ledger::ProposalRecord& open : ledger::read_open_proposals(after)) {
+    if (open.status != ledger::ProposalStatus::kPending) continue;
+    ARBITER_INVARIANT(
+        try_as_finding(encode_finding(*examine(chain.network, gather(after, open.proposal)))));
+  }
   const ledger::Header head =
       ledger::Round::seal(chain.network, chain.rounds.back().head(), *done, {}).header();
   if (ledger::read_active_version(after).terms.engine_version <= kappa::kNewestEngineVersion) {
@@ -103,19 +116,33 @@ bool try_as_record(const ledger::LogRecord& record, ledger::Signatures signature
   return true;
 }
 
+/// A liar can sign a mutated act or envelope anew, for which trusting it stands in. But trust also
+/// skips an act's other checks, such as the audit path of a text's part.
+bool lacks_only_signatures(const ledger::LogRecord& record) {
+  const NetworkIds ids = peers_chain().network.ids();
+  const auto batch =
+      open_batch(record.bytes, ids, ledger::Signatures::kTrust, [](auto&&...) { return true; });
+  return batch && std::ranges::all_of(batch->items, [&](const ledger::BatchItem& item) {
+           const Status checked =
+               is_act(item.requests[0]) ? check_act(item.requests[0], ids) : Status();
+           return checked ||
+                  checked.error().message.find("signature is wrong") != std::string::npos;
+         });
+}
+
 bool try_as_items(std::string_view input) {
   codec::CborReader in(input);
   Inputs items(in.array());
   for (std::string& item : items) item = in.encoded();
   if (!in.finish() || items.empty() || static_cast<uint8_t>(items[0][0]) >> 5 != 4) return false;
   const ledger::LogRecord record = peers_chain().record(20, items);
-  // A liar can sign a mutated act or envelope anew, for which trusting it stands in.
   return try_as_record(record, ledger::Signatures::kCheck) ||
-         try_as_record(record, ledger::Signatures::kTrust);
+         (lacks_only_signatures(record) && try_as_record(record, ledger::Signatures::kTrust));
 }
 
 bool run_peer(std::string_view input) {
-  return try_as_message(input) || try_as_snapshot_part(input) || try_as_items(input) ||
+  return try_as_message(input) || try_as_snapshot_part(input) || try_as_finding(input) ||
+         try_as_items(input) ||
          try_as_record({peers_chain().head().input.position + 1, std::string(input)},
                        ledger::Signatures::kCheck);
 }
@@ -196,6 +223,11 @@ Inputs peer_seeds() {
            our_account()}) {
     seeds.push_back(daemon::encode_message(message));
   }
+  const std::string corpus = ledger::corpus_line(testing::add_request("ann", 11), 1);
+  const ledger::Terms terms = ledger::read_active_version(chain.state).terms;
+  seeds.push_back(encode_finding(
+      *examine(chain.network, {testing::proposal_of(chain.state, testing::kStricterRules), terms,
+                               chain.network.genesis.rules, corpus, testing::kStricterRules})));
   for (const Inputs& items : batches_of_items()) {
     // A seed that is turned away leads the fuzzer nowhere.
     const auto done = execute(chain.network, chain.head(), chain.state, chain.record(20, items),
