@@ -57,6 +57,11 @@ def number(lab, size):
     return admit(lab, event_json='{"a": %s}' % ("7" * size))
 
 
+@case("Requests", "An exponent", far=(100,))
+def exponent(lab, digits):
+    return admit(lab, event_json='{"a": 1e-%s}' % ("9" * digits))
+
+
 def caller_of(lab):
     fork_id = lab.stub.GetStatus(lab.pb.GetStatusRequest()).fork_id
     return Caller(types.SimpleNamespace(caller_key=lab.daemon.key, fork_id=fork_id.hex()))
