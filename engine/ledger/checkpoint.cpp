@@ -28,7 +28,9 @@ Result<Checkpoint> decode_checkpoint(std::string_view bytes) {
   for (size_t left = in.array(); left > 0 && in.ok(); --left) {
     in.array_of(2);
     const uint64_t size = in.unsigned_integer();
-    if (!checkpoint.links.emplace(size, read_hashes(in)).second) in.fail("a link is repeated");
+    if (!checkpoint.links.empty() && size <= checkpoint.links.rbegin()->first)
+      in.fail("a link is repeated or out of order");
+    checkpoint.links.emplace(size, read_hashes(in));
   }
   ARBITER_TRY(in.finish());
   return checkpoint;

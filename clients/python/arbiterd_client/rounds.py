@@ -115,6 +115,8 @@ class Checkpoint:
         header, handovers, links = document(data, "a checkpoint", 3)
         self.round = Round(header)
         self.handovers = read_handovers(handovers)
+        listed = [as_list(one, "a link", 2) for one in as_list(links, "the links")]
         self.links = {as_count(size, "a link's size"): as_hashes(proof, "a link")
-                      for size, proof in (as_list(one, "a link", 2)
-                                          for one in as_list(links, "the links"))}
+                      for size, proof in listed}
+        require([size for size, _ in listed] == sorted(self.links),
+                "a link is repeated or out of order")
