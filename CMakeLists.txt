@@ -77,6 +77,10 @@ arbiterd_folder(daemon/replica USES daemon/counters storage)
 arbiterd_folder(daemon/log USES engine/codec PRIVATE spdlog::spdlog)
 arbiterd_folder(daemon/tls USES daemon/log host)
 arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
+# With this sanitizer's checks in it, the rest takes longer to optimise than the tests spend in it.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+  add_compile_options(-O0)
+endif()
 arbiterd_folder(daemon/fairness USES daemon/log host PRIVATE PkgConfig::sodium)
 arbiterd_folder(daemon/http USES daemon/counters daemon/fairness
   PRIVATE Boost::headers OpenSSL::SSL)
