@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from memory_cap import capped
+from memory_cap import SANITIZED, capped
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("ARBITERD_BIN", ROOT / "build" / "bin"))
 SHARED = Path(os.environ.get("ARBITERD_SHARED", ROOT.parent / "shared"))
-PATIENCE_S = 120
+PATIENCE_S = 360 if SANITIZED else 120
 
 
 def shared(relative):

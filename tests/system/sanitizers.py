@@ -20,14 +20,29 @@ def preset(kind):
 
 
 def with_source_lines(report):
-    def name(frame):
-        if not (BIN / frame[1]).exists():
-            return frame[0]
-        return subprocess.run(
-            ["llvm-symbolizer", "--pretty-print", f"--obj={BIN / frame[1]}", frame[2]],
-            capture_output=True, text=True, check=True).stdout.strip()
+    """Names the frames that lie in our programs."""
+    frames = sorted({frame for frame in RAW_FRAME.findall(report) if (BIN / frame[0]).exists()})
+    if not frames:
+        return report
+    answers = subprocess.run(
+        ["llvm-symbolizer", "--pretty-print"], cwd=BIN, capture_output=True,
+        input="".join(f"{program} {offset}\n" for program, offset in frames), text=True,
+        check=True).stdout
+    names = dict(zip(frames, answers.split("\n\n")))
+    return RAW_FRAME.sub(lambda frame: names.get(frame.groups(), frame[0]), report)
 
-    return RAW_FRAME.sub(name, report)
+
+def without_suppressed(text):
+    """Drops the races in which either access lies within a suppressed function."""
+    rules = (ROOT / "tests/thread_sanitizer.supp").read_text()
+    functions = re.findall(r"^race:(.*::.*)", rules, re.M)
+
+    def judged(report):
+        accesses = "".join(report[0].split("\n\n")[:2])
+        return "" if any(function in accesses for function in functions) else report[0]
+
+    rest = re.sub(r"=+\nWARNING: ThreadSanitizer: data race.*?\n=+\n", judged, text, flags=re.S)
+    return re.sub(r"ThreadSanitizer: reported \d+ warnings\n", "", rest).strip()
 
 
 class Reports:
@@ -42,16 +57,17 @@ class Reports:
                    for name, value in preset("test")["environment"].items()}
         if SANITIZER == "thread":
             # It would look names up before it writes, and a kill in those seconds would lose all.
-            options["TSAN_OPTIONS"] += ":symbolize=0"
+            # So `take` applies the suppressions that name a function, and alone decides.
+            options["TSAN_OPTIONS"] += ":symbolize=0:exitcode=0"
         return options
 
     def take(self):
         """All that is new, as one text."""
         texts = []
         for path in sorted(self.folder.iterdir()):
-            texts.append(with_source_lines(path.read_text(errors="replace")))
+            texts.append(path.read_text(errors="replace"))
             path.unlink()
-        return "\n".join(texts)
+        return without_suppressed(with_source_lines("\n".join(texts)))
 
 
 def stop_for_leaks(processes):
