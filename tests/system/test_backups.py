@@ -10,6 +10,7 @@ import pytest
 
 from cluster import eventually, save_lines, wait_until_level, wait_until_voting
 from programs import BIN, run, wait_for
+from sanitizers import SANITIZER
 
 RULES = 'rule Count { guard: tool == "count" effects: state.add("n", by=1) state.add(k, by=1) }\n'
 DATA = Path("arbiter-data")
@@ -55,7 +56,8 @@ def start_fork(site, arbiter, backup):
 def test_backups_under_load_are_consistent_and_hold_all_that_was_answered(start_daemon, site,
                                                                           arbiter):
     daemon = start_daemon(rules=RULES)
-    Path("load.csv").write_text("tool,k\n" + "".join(f"count,k{n % 999}\n" for n in range(400_000)))
+    rows = 100_000 if SANITIZER else 400_000  # More than are admitted during a backup.
+    Path("load.csv").write_text("tool,k\n" + "".join(f"count,k{n % 999}\n" for n in range(rows)))
     load = subprocess.Popen([BIN / "arbiter", "admit", "--addr", daemon.address, "--file",
                              "load.csv"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
