@@ -10,6 +10,11 @@ target_compile_definitions(arbiterd_test_support PRIVATE ARBITERD_ROOT="${PROJEC
 target_link_libraries(arbiterd_test_support
   PUBLIC arbiterd_engine_codec GTest::gmock_main arbiterd_warnings)
 
+set(timeout_s 300)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set(timeout_s 1500)
+endif()
+
 # One program for each folder, <path>_test, from the sources in tests/<path>.
 function(arbiterd_folder_test path)
   string(REPLACE "/" "_" name ${path})
@@ -17,7 +22,7 @@ function(arbiterd_folder_test path)
   if(sources)
     add_executable(${name}_test ${sources})
     target_link_libraries(${name}_test PRIVATE arbiterd_${name} arbiterd_test_support ${ARGN})
-    gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+    gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${timeout_s})
   endif()
 endfunction()
 
