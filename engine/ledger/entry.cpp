@@ -17,6 +17,14 @@ void write_outcome(codec::CborWriter& out, const kappa::Decision& outcome) {
   out.unsigned_integer(static_cast<uint64_t>(outcome.required_finality));
 }
 
+bool is_list_of_lists(std::string_view encoded) {
+  codec::CborReader in(encoded);
+  for (size_t lists = in.array(); lists > 0; --lists) {
+    for (size_t items = in.array(); items > 0; --items) in.encoded();
+  }
+  return in.ok();
+}
+
 kappa::Decision read_outcome(codec::CborReader& in) {
   kappa::Decision outcome;
   in.array_of(5);
@@ -28,6 +36,7 @@ kappa::Decision read_outcome(codec::CborReader& in) {
   outcome.detail = in.text();
   if (const std::string_view effects = in.encoded(2); effects != kEmptyArray) {
     outcome.effects = effects;
+    if (!is_list_of_lists(effects)) in.fail("the effects are not a list of lists");
   }
   const uint64_t level = in.unsigned_integer();
   if (level < 1 || level > static_cast<uint64_t>(consensus::Finality::kAbsolute)) {
