@@ -44,8 +44,9 @@ template <typename Word>
   }
   if (!same_ends<uint64_t>(a.data(), b.data(), size)) return false;
   if (size <= 16) return true;
-  if (size <= kShortBytes) return same_ends<uint64_t>(a.data() + 8, b.data() + 8, size - 16);
-  return a == b;
+  if (size > kShortBytes) return a == b;
+  return load_word<uint64_t>(a.data() + 8) == load_word<uint64_t>(b.data() + 8) &&
+         load_word<uint64_t>(a.data() + size - 16) == load_word<uint64_t>(b.data() + size - 16);
 }
 
 /// `to` has room, and does not overlap `from`.
