@@ -134,7 +134,7 @@ std::optional<ledger::Header> Chain::header(uint64_t round_id) const {
 }
 
 bool Chain::awaits_handover() const {
-  return !uncertified_.empty() && tip().next_arbiter_set != tip().arbiter_set;
+  return !uncertified_.empty() && tip().changes_arbiters();
 }
 
 Result<Chain::Staged> Chain::stage(ledger::LogRecord record, ledger::Signatures signatures) {
@@ -168,7 +168,7 @@ void Chain::certify(std::vector<consensus::Vote> votes) {
   staged_.certified = {uncertified_.at(0), std::move(votes)};
   uncertified_.pop_front();
   RoundLog::write_votes(certified(), writes_);
-  if (certified().header.next_arbiter_set == certified().header.arbiter_set) return;
+  if (!certified().header.changes_arbiters()) return;
 
   const consensus::ArbiterSet next = set_of(ledger::read_roster(state_).arbiters);
   const ledger::Handover handover{certified(), {next.keys().begin(), next.keys().end()}};

@@ -3,7 +3,7 @@
 namespace arbiter::ledger {
 
 Status check_pinnable(const Header& header) {
-  if (header.next_arbiter_set == header.arbiter_set) return {};
+  if (!header.changes_arbiters()) return {};
   return invalid(
       "round {} changes the arbiters, so its checkpoint would still trust the retired keys: pin a "
       "later round",

@@ -49,7 +49,7 @@ Status Succession::add(Handover handover) {
     return invalid("the change of arbiters in round {} is out of order", header.round_id);
   }
   ARBITER_TRY(check(handover.round));
-  if (header.next_arbiter_set == header.arbiter_set || header.next_arbiter_set != next.hash()) {
+  if (!header.changes_arbiters() || header.next_arbiter_set != next.hash()) {
     return invalid("round {} does not hand over to these arbiters", header.round_id);
   }
   handovers_.push_back(std::move(handover));

@@ -33,6 +33,7 @@ struct Header {
   NetworkIds ids() const { return {fork_id, network_id()}; }
   /// Round 0, or a fork's first. It follows from the genesis, and has no batch, entries or votes.
   bool is_opening() const { return input.position == 0; }
+  bool changes_arbiters() const { return next_arbiter_set != arbiter_set; }
 
   /// The RFC 6962 root over the fields. Takes 19 hashes.
   crypto::Hash merkle_root() const;

@@ -62,7 +62,7 @@ void LedgerChecker::audit(const ledger::CertifiedBatch& round) {
                head().merkle_root().hex(), head().input.position);
   if (head().time_ms < headers_.back().time_ms)
     world_.fail("time", "round {} is earlier than its parent", head().round_id);
-  if (head().next_arbiter_set != head().arbiter_set) world_.count("arbiters changed");
+  if (head().changes_arbiters()) world_.count("arbiters changed");
   check_version(*added);
   headers_.push_back(head());
   for (ledger::Entry& entry : *added) {
