@@ -31,17 +31,19 @@ constexpr size_t kMaxReserved = 64;
 
 }  // namespace
 
-CborWriter& CborWriter::sized_head(CborType type, uint64_t argument) {
+char* put_sized_head(char* at, CborType type, uint64_t argument) {
   unsigned size_log = 0;
   for (size_t larger = 1; larger < kSmallestOfSize.size(); ++larger)
     size_log += argument >= kSmallestOfSize[larger] ? 1 : 0;
-  const size_t size = size_t{1} << size_log;
-  const uint64_t at_top = argument << (64 - 8 * size);
-  std::array<char, 9> bytes{
-      static_cast<char>(static_cast<unsigned>(type) << 5 | (kFirstSized + size_log))};
-#pragma GCC unroll 8
-  for (size_t i = 1; i < bytes.size(); ++i) bytes[i] = static_cast<char>(at_top >> (64 - 8 * i));
-  return encoded({bytes.data(), 1 + size});
+  *at++ = static_cast<char>(static_cast<unsigned>(type) << 5 | (kFirstSized + size_log));
+  for (int shift = (8 << size_log) - 8; shift >= 0; shift -= 8)
+    *at++ = static_cast<char>(argument >> shift);
+  return at;
+}
+
+CborWriter& CborWriter::sized_head(CborType type, uint64_t argument) {
+  std::array<char, kMaxHeadBytes> bytes{};
+  return encoded({bytes.data(), put_sized_head(bytes.data(), type, argument)});
 }
 
 CborWriter& CborWriter::integer(int64_t number) {

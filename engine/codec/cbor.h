@@ -15,6 +15,10 @@ enum class CborType : uint8_t { kUnsigned, kNegative, kBytes, kText, kArray, kMa
 
 /// An argument from this on follows the first byte, which says 24 + log2(its bytes).
 inline constexpr unsigned kFirstSized = 24;
+inline constexpr size_t kMaxHeadBytes = 9;
+
+/// Writes the head for such an argument at `at`, and gives its end.
+char* put_sized_head(char* at, CborType type, uint64_t argument);
 
 /// Appends items to a buffer. An array's items follow its head.
 class CborWriter {

@@ -11,9 +11,6 @@
 /// Quick twins of CborWriter and CborReader, for the few bytes of a key, a number or an effect.
 namespace arbiter::kappa {
 
-/// An argument from this on follows the first byte, which says 24 + log2(its bytes).
-inline constexpr uint64_t kFirstLongArgument = 24;
-
 /// Holds what it writes, off the heap while that is short.
 class CborBuffer {
  public:
@@ -31,8 +28,8 @@ class CborBuffer {
   }
 
   [[gnu::always_inline]] CborBuffer& text(std::string_view content) {
-    char* const at =
-        put_head(room_for(kMaxHead + content.size()), codec::CborType::kText, content.size());
+    char* const at = put_head(room_for(codec::kMaxHeadBytes + content.size()),
+                              codec::CborType::kText, content.size());
     codec::copy_bytes(at, content);
     end_ = at + content.size();
     return *this;
@@ -45,18 +42,14 @@ class CborBuffer {
   }
 
  private:
-  static constexpr size_t kMaxHead = 9;
-
   [[gnu::always_inline]] static char* put_head(char* at, codec::CborType type, uint64_t argument) {
-    const unsigned major = static_cast<unsigned>(type) << 5;
-    if (argument >= kFirstLongArgument) return put_long_head(at, major, argument);
-    *at = static_cast<char>(major | argument);
+    if (argument >= codec::kFirstSized) return codec::put_sized_head(at, type, argument);
+    *at = static_cast<char>(static_cast<unsigned>(type) << 5 | argument);
     return at + 1;
   }
-  static char* put_long_head(char* at, unsigned major, uint64_t argument);
 
   CborBuffer& head(codec::CborType type, uint64_t argument) {
-    end_ = put_head(room_for(kMaxHead), type, argument);
+    end_ = put_head(room_for(codec::kMaxHeadBytes), type, argument);
     return *this;
   }
 
@@ -77,7 +70,7 @@ class CborBuffer {
 /// Moves `bytes` past an argument that follows its head. It must need all its `Size` bytes.
 template <size_t Size>
 [[gnu::always_inline]] inline bool take_long_argument(std::string_view& bytes, uint64_t& argument) {
-  constexpr uint64_t kLeast = Size == 1 ? kFirstLongArgument : uint64_t{1} << (4 * Size);
+  constexpr uint64_t kLeast = Size == 1 ? codec::kFirstSized : uint64_t{1} << (4 * Size);
   if (bytes.size() < Size) return false;
   argument = 0;
 #pragma GCC unroll 8
@@ -94,8 +87,8 @@ template <size_t Size>
   if (type > codec::CborType::kNegative) return false;
   bytes.remove_prefix(1);
   uint64_t argument = first & 0x1F;
-  if (argument >= kFirstLongArgument) {
-    const uint64_t size_log = argument - kFirstLongArgument;
+  if (argument >= codec::kFirstSized) {
+    const uint64_t size_log = argument - codec::kFirstSized;
     const bool ok = size_log == 0   ? take_long_argument<1>(bytes, argument)
                     : size_log == 1 ? take_long_argument<2>(bytes, argument)
                     : size_log == 2 ? take_long_argument<4>(bytes, argument)

@@ -8,7 +8,7 @@
 namespace arbiter::ledger {
 namespace {
 
-constexpr size_t kMaxHeadBytes = 9;
+using codec::kMaxHeadBytes;
 /// Of all that a request holds besides its event's fields.
 constexpr size_t kMaxFrameBytes = 4 * kMaxRequestNameBytes;
 
