@@ -38,16 +38,27 @@ arbiter::Status run_from_config(const std::string& path, bool start_log,
   return arbiter::daemon::run(settings);
 }
 
+std::string flag_of(const arbiter::daemon::FairSetting& setting) {
+  std::string flag = std::string("--") + setting.name;
+  std::replace(flag.begin(), flag.end(), '_', '-');
+  return flag;
+}
+
 void add_limit_flags(CLI::App& app, CLI::Option* dev, arbiter::daemon::FairLimits& limits) {
   limits = arbiter::daemon::FairLimits::of_a_trial();
   for (const arbiter::daemon::FairSetting& setting : arbiter::daemon::kFairSettings) {
-    std::string flag = std::string("--") + setting.name;
-    std::replace(flag.begin(), flag.end(), '_', '-');
-    app.add_option(flag, limits.*setting.value, setting.help)
-        ->capture_default_str()
-        ->check(CLI::Range(setting.least, setting.most))
+    app.add_option(flag_of(setting), limits.*setting.value, setting.help)
+        ->default_str(setting.rate == nullptr ? std::to_string(limits.*setting.value) : "")
+        ->type_name("N")
+        ->check(CLI::Range(setting.least, setting.most).description(""))
         ->group("Limits, where a rate of 0 is none")
         ->needs(dev);
+  }
+}
+
+void fill_in_limits(const CLI::App& app, arbiter::daemon::FairLimits& limits) {
+  for (const arbiter::daemon::FairSetting& setting : arbiter::daemon::kFairSettings) {
+    if (app.count(flag_of(setting)) == 0) limits.*setting.value = setting.default_among(limits);
   }
 }
 
@@ -132,6 +143,7 @@ int main(int argc, char** argv) {
     const auto retention_ms = arbiter::daemon::parse_retention(retention);
     if (!retention_ms) return report(retention_ms.error().at("--retention"));
     settings.upkeep.retention_ms = *retention_ms;
+    fill_in_limits(app, settings.limits);
     settings.rules = rules;
     settings.genesis = genesis;
     settings.data = data;

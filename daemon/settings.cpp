@@ -139,8 +139,8 @@ Result<HttpSettings> read_http(Section fields) {
 Result<FairLimits> read_limits(Section fields) {
   FairLimits limits;
   for (const FairSetting& setting : kFairSettings) {
-    int64_t& value = limits.*setting.value;
-    value = fields.integer(setting.name, setting.least, setting.most).value_or(value);
+    limits.*setting.value = fields.integer(setting.name, setting.least, setting.most)
+                                .value_or(setting.default_among(limits));
   }
   ARBITER_TRY(fields.finish());
   return limits;

@@ -41,6 +41,14 @@ struct FairSetting {
   int64_t least;
   int64_t most;
   const char* help;
+  int64_t FairLimits::*rate = nullptr;  ///< Of a burst. It comes earlier in `kFairSettings`.
+
+  /// A burst keeps its proportion to its rate, or a low rate would long seem to do nothing.
+  int64_t default_among(const FairLimits& limits) const {
+    if (rate == nullptr) return limits.*value;
+    const FairLimits usual;
+    return std::clamp(limits.*rate * (usual.*value / usual.*rate), least, most);
+  }
 };
 
 inline constexpr int64_t kMaxRate = 1'000'000;
@@ -49,15 +57,19 @@ inline constexpr int64_t kMaxBurst = 1'000'000'000;
 /// The file's fields, and with dashes the flags of `--dev`.
 inline constexpr std::array<FairSetting, 11> kFairSettings{{
     {"caller_rate", &FairLimits::caller_rate, 0, kMaxRate, "A caller's requests a second"},
-    {"caller_burst", &FairLimits::caller_burst, 1, kMaxBurst, "Its requests at once"},
+    {"caller_burst", &FairLimits::caller_burst, 1, kMaxBurst,
+     "Its requests at once; by default 20 seconds' worth", &FairLimits::caller_rate},
     {"client_rate", &FairLimits::client_rate, 0, kMaxRate, "A client's requests a second"},
-    {"client_burst", &FairLimits::client_burst, 1, kMaxBurst, "Its requests at once"},
+    {"client_burst", &FairLimits::client_burst, 1, kMaxBurst,
+     "Its requests at once; by default 20 seconds' worth", &FairLimits::client_rate},
     {"caller_denial_rate", &FairLimits::caller_denial_rate, 0, kMaxRate,
      "A caller's recorded denials a second"},
-    {"caller_denial_burst", &FairLimits::caller_denial_burst, 1, kMaxBurst, "Its denials at once"},
+    {"caller_denial_burst", &FairLimits::caller_denial_burst, 1, kMaxBurst,
+     "Its denials at once; by default 2,000 seconds' worth", &FairLimits::caller_denial_rate},
     {"client_denial_rate", &FairLimits::client_denial_rate, 0, kMaxRate,
      "A client's recorded denials a second"},
-    {"client_denial_burst", &FairLimits::client_denial_burst, 1, kMaxBurst, "Its denials at once"},
+    {"client_denial_burst", &FairLimits::client_denial_burst, 1, kMaxBurst,
+     "Its denials at once; by default 2,000 seconds' worth", &FairLimits::client_denial_rate},
     {"client_share_percent", &FairLimits::client_share_percent, 1, 100,
      "A client's part of the queue, streams, reads and connections"},
     {"connections", &FairLimits::connections, 1, 65'536, "How many gRPC connections may be open"},

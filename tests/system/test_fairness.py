@@ -545,3 +545,18 @@ def test_calls_of_reflection_take_few_threads(limited, api):
         assert daemon.status().entries == 0
     finally:
         over.set()
+
+
+@pytest.mark.parametrize("through", ["flags", "settings"])
+def test_a_burst_that_is_not_set_follows_its_rate(site, start_daemon, through):
+    if through == "flags":
+        daemon = start_daemon("--caller-rate", 1, rules=RULES)
+    else:
+        network = site.init(arbiters=1, callers="vouched")
+        daemon = network.nodes[0]
+        network.configure(daemon, **{"limits.caller_rate": 1, "http.listen": "127.0.0.1:0"})
+        network.start()
+    began = time.monotonic()
+    statuses = [fetch(daemon.http, "/v1/check", {"caller": "ann"}, None).status for _ in range(200)]
+    assert 20 <= statuses.count(200) <= 21 + time.monotonic() - began
+    assert set(statuses) == {200, 429}
