@@ -82,7 +82,7 @@ int main(int argc, char** argv) {
 
   CLI::App app("Decides requests by κ rules, records them, and answers with signed receipts.",
                "arbiterd");
-  app.footer("Example:\n  arbiterd --dev --rules examples/agent-quotas.kappa");
+  app.footer("Example:\n  arbiterd --dev --rules rules.kappa");
   app.set_version_flag("--version", "arbiterd " ARBITERD_VERSION);
   CLI::Option* dev =
       app.add_flag("--dev", settings.dev, "Run one arbiter, which makes its own key and genesis");
@@ -119,22 +119,28 @@ int main(int argc, char** argv) {
       ->needs(dev);
   app.add_option("--queue-limit", settings.queue_limit, "How many requests may wait for an answer")
       ->capture_default_str()
-      ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit))
+      ->type_name("N")
+      ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit).description(""))
       ->needs(dev);
   app.add_option("--memory-mb", settings.memory.megabytes, "The memory to stay within")
       ->capture_default_str()
-      ->check(CLI::Range(arbiter::storage::kLeastMemoryMb, arbiter::storage::kMostMemoryMb))
+      ->type_name("N")
+      ->check(CLI::Range(arbiter::storage::kLeastMemoryMb, arbiter::storage::kMostMemoryMb)
+                  .description(""))
       ->needs(dev);
   add_text("--retention", retention, "AGE", "How long rounds are kept, such as 90d");
   app.add_option("--min-free-mb", settings.upkeep.min_free_mb, "Refuse requests with less free")
       ->capture_default_str()
-      ->check(CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb))
+      ->type_name("N")
+      ->check(CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb).description(""))
       ->needs(dev);
   add_limit_flags(app, dev, settings.limits);
   arbiter::daemon::DataCommandLine data_commands(app, {dev, from_config});
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& failure) {
+    if (*from_config && failure.get_name() == "RequiresError")
+      return report(arbiter::invalid("{}; with --config, set it in that file", failure.what()));
     return app.exit(failure) == 0 ? 0 : kBadInput;
   }
 

@@ -146,6 +146,25 @@ Result<FairLimits> read_limits(Section fields) {
   return limits;
 }
 
+/// In TOML a line belongs to the last table above it, which catches out those who append one.
+Status check_places(const codec::Map& document) {
+  for (const FairSetting& setting : kFairSettings) {
+    if (document.find(setting.name) != nullptr)
+      return invalid("{} belongs under a line [limits]", setting.name);
+  }
+  for (const auto& [table, fields] : document) {
+    if (fields.map() == nullptr) continue;
+    for (const char* name :
+         {"insecure_listen", "queue_limit", "memory_mb", "log_level", "log_format", "retention",
+          "min_free_mb", "max_engine_version", "peers"}) {
+      if (fields.map()->find(name) == nullptr) continue;
+      return invalid("{} is under [{}], but belongs above the first table", name,
+                     diagnostics::printable(table));
+    }
+  }
+  return {};
+}
+
 Result<Settings> parse_config(std::string_view text, const std::filesystem::path& folder) {
   if (std::ranges::count(text, '.') > kMaxConfigDots)
     return invalid("it has too many dots; the limit is {}", kMaxConfigDots);
@@ -153,9 +172,12 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   try {
     document = to_value(toml::parse(text));
   } catch (const toml::parse_error& failure) {
-    return invalid("line {}, column {}: {}", failure.source().begin.line,
-                   failure.source().begin.column, diagnostics::printable(failure.description()));
+    const bool is_in_text = failure.description().find("string") != std::string_view::npos;
+    return invalid("line {}, column {}: {}{}", failure.source().begin.line,
+                   failure.source().begin.column, diagnostics::printable(failure.description()),
+                   is_in_text ? "" : ". A line is [table], name = 12 or name = \"text\"");
   }
+  ARBITER_TRY(check_places(*document.map()));
 
   Section fields(document, "", folder);
   for (const auto* name : {"genesis", "key", "data"}) fields.require(name);

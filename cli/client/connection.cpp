@@ -110,7 +110,8 @@ Error explain_no_connection(const std::string& address, const std::optional<host
   if (!tls) {
     return error(
         ErrorCode::kUnavailable,
-        "the server at {} closed the connection; if it uses TLS, give --tls or --tls-ca FILE",
+        "the server at {} closed the connection; if it uses TLS, give --tls or --tls-ca FILE. "
+        "Or is this the HTTP port, rather than gRPC's?",
         address);
   }
   const std::string logged = LastGrpcLogLine::text();

@@ -16,6 +16,11 @@ constexpr int64_t kLongestRestMs = 3'600'000;
 /// For a reader that has just been told that a round is held.
 constexpr int64_t kErasureDelayMs = 2000;
 
+std::string retention_of_at_least(int64_t milliseconds) {
+  const int64_t seconds = (milliseconds - 1) / 1000 + 1;
+  return seconds % 86'400 == 0 ? fmt::format("{}d", seconds / 86'400) : fmt::format("{}s", seconds);
+}
+
 }  // namespace
 
 Status check_retention(int64_t retention_ms, const ledger::Genesis& genesis) {
@@ -24,8 +29,8 @@ Status check_retention(int64_t retention_ms, const ledger::Genesis& genesis) {
     if (retention_ms >= needed_ms) continue;
     return invalid(
         "the retention is {} ms, but the genesis's `{}` is {}, and for so long a caller may still "
-        "need its entry",
-        retention_ms, name, needed_ms);
+        "need its entry; keep at least \"{}\"",
+        retention_ms, name, needed_ms, retention_of_at_least(needed_ms));
   }
   return {};
 }

@@ -80,12 +80,17 @@ def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter
         ("queue_limit", "queue_limt", 'unknown field "queue_limt"'),
         ("65536", '"many"', "queue_limit: expected an integer"),
         ('data = "data"', "data = data", "line 11"),
+        ('retention = "forever"', "retention = 90d", 'name = "text"'),
+        ('retention = "forever"', 'retention = "1h"', 'keep at least "1d"'),
+        ("# caller_rate", "caller_rate", "caller_rate belongs under a line [limits]"),
+        ("log_format", "[http]\nlog_format", "is under [http], but belongs above the first table"),
         ('key = "arbiter.key"', "", "key: this field is required"),
         ('"arbiter.key"', '"../../other/node0/arbiter.key"', "is not an arbiter in"),
     ]:
         config.write_text(sample.replace(old, new))
         assert cause in refused("--config", config)
     config.write_text(sample)
+    assert "set it in that file" in refused("--config", config, "--log-format", "json")
     receipt = start_daemon("--config", config).run(
         "admit", "--key", "net/caller.key", "--json", "--receipts", "tool=search")
     arbiter("verify", "--genesis", "net/genesis.json", "-", stdin=receipt.stdout)

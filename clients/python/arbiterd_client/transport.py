@@ -41,7 +41,9 @@ class Endpoint:
         except ssl.SSLCertVerificationError as cause:
             raise Refused("tls", f"{self.url}: {cause}") from cause
         except (OSError, http.client.HTTPException, ValueError) as cause:
-            raise Undecided(f"{self.url}: {cause!r}") from cause
+            is_not_http = type(cause) is http.client.BadStatusLine
+            why = "it does not speak HTTP; is it the gRPC port?" if is_not_http else repr(cause)
+            raise Undecided(f"{self.url}: {why}") from cause
         try:
             reply = parse_object(text, "the reply")
         except VerificationError:
