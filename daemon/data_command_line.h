@@ -7,6 +7,7 @@
 #include "daemon/settings.h"
 #include "daemon/upkeep/data_commands.h"
 #include "engine/codec/json.h"
+#include "host/files.h"
 #include "host/priority.h"
 
 namespace arbiter::daemon {
@@ -39,10 +40,14 @@ class DataCommandLine {
       files = {settings.data, settings.genesis, settings.key, !settings.peers.empty()};
     }
     if (!*restore_) host::lower_thread_priority();
-    ARBITER_ASSIGN(const codec::Map facts, *check_    ? check_data(files)
+    ARBITER_ASSIGN(const codec::Map facts, *check_    ? with_advice(check_data(files))
                                            : *backup_ ? back_up(files, folder_)
                                                       : restore(files, folder_));
-    std::string text = *check_ ? "no damage was found\n" : *backup_ ? "backed up\n" : "restored\n";
+    std::string text = fmt::format("{} {}\n",
+                                   *check_    ? "no damage was found in"
+                                   : *backup_ ? "backed up"
+                                              : "restored",
+                                   host::display_name(files.data));
     for (const auto& [name, value] : facts)
       text += fmt::format("{:<21}{}\n", name, value.text() ? *value.text() : to_json(value));
     if (json_) text = to_json(codec::Value(facts)) + "\n";
@@ -51,6 +56,14 @@ class DataCommandLine {
   }
 
  private:
+  static Result<codec::Map> with_advice(Result<codec::Map> checked) {
+    if (checked || checked.error().code != ErrorCode::kCorrupt) return checked;
+    return Error{ErrorCode::kCorrupt,
+                 checked.error().message +
+                     "\nNothing is repaired in place: restore a sound backup or, in a network, "
+                     "start with --join."};
+  }
+
   CLI::App* add(const std::string& name, const std::string& summary, const std::string& example) {
     CLI::App* command = app_.add_subcommand(name, summary);
     command->footer(fmt::format("Example:\n  arbiterd {} {}", name, example));

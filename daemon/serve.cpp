@@ -46,12 +46,14 @@ Result<std::unique_ptr<Sequencer>> make_sequencer(const Settings& settings,
 
 Error behind_its_key(const Settings& settings, const storage::Chain& chain,
                      const host::MarkFile& mark) {
+  const bool is_new = chain.tip().is_opening();
   return error(
       ErrorCode::kCorrupt,
       "{} ends at round {}, and does not hold round {} as this arbiter's key signed it: "
-      "data is lost, or this is an older copy. Going on would contradict receipts. Restore "
+      "{}data is lost, or this is an older copy. Going on would contradict receipts. Restore "
       "the latest data, or go on as a new network with `arbiter fork --backup`.",
-      host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id);
+      host::display_name(settings.data), chain.tip().round_id, mark.mark().round_id,
+      is_new ? "is that the right folder? If so, " : "");
 }
 
 Status announce_rules(const storage::History& history) {

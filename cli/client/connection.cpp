@@ -168,6 +168,9 @@ Error Connection::failure(const grpc::Status& status) const {
     case grpc::UNAUTHENTICATED:
     case grpc::PERMISSION_DENIED:
       return {ErrorCode::kDenied, status.error_message()};
+    case grpc::DATA_LOSS:
+      return error(ErrorCode::kUnavailable, "the data of the daemon at {} is damaged: {}", address,
+                   status.error_message());
     case grpc::UNIMPLEMENTED:
       return error(ErrorCode::kUnavailable,
                    "the server at {} lacks this call; is it arbiterd, of this version?", address);

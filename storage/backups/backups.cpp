@@ -76,7 +76,8 @@ Status check_backup_label(const fs::path& backup, const Chain& chain) {
 
 Result<std::unique_ptr<StoredLedger>> copy_from_backup(const fs::path& backup,
                                                        const fs::path& folder) {
-  if (std::error_code ignored; !fs::exists(backup / kBackupLabel, ignored)) {
+  // Where it cannot be told, as for want of permission, reading the label says why.
+  if (std::error_code failure; !fs::exists(backup / kBackupLabel, failure) && !failure) {
     return invalid("{} has no {}, so it is not from `arbiterd backup`", host::display_name(backup),
                    kBackupLabel);
   }
