@@ -140,7 +140,8 @@ Status print_proposal(const ProposalView& view) {
       {"note", proposal.note},
       {"replaces", fmt::format("version {}", proposal.base)},
       {"changes", readable_terms_change(view.base_terms, proposal.terms)},
-      {"scope", proposal.scope.empty() ? "none: no decision may change" : proposal.scope},
+      {"scope",
+       proposal.scope.empty() ? "none: no decision in the corpus may change" : proposal.scope},
       {"activation", proposal.activation.text()},
       {"rule_version_hash", hash ? hash->hex() : ""},
       {"digest", proposal.digest().hex()}};

@@ -93,7 +93,8 @@ def test_the_tutorial_on_the_package_alone(root, site, monkeypatch):
     monkeypatch.setenv("ARBITER_ADDR", address)
 
     script = re.sub(r"sudo |-[uo] arbiterd ", "", localised(script_of(TUTORIAL)))
-    printed = ""
+    script = script.replace("chown -R arbiterd:", f"chown -R {os.getuid()}")
+    printed, service = "", None
     for part in re.split(r"^((?:arbiterd --dev|python3 -m|systemctl) .*)\n", script, flags=re.M):
         if part.startswith("arbiterd --dev"):
             by_hand = start_server(site, "dev", grpc_port, *part.split(), "--listen", address)
@@ -101,11 +102,13 @@ def test_the_tutorial_on_the_package_alone(root, site, monkeypatch):
             start_server(site, "guarded", ports["8000"], *part.split())
         elif part == "systemctl restart nginx":
             start_nginx(site, ports["8080"], root / "etc/nginx/conf.d/*.conf")
-        elif part == "systemctl enable --now arbiterd":
+        elif part == "systemctl stop arbiterd":
+            assert service.stop() == 0
+        elif part in ("systemctl enable --now arbiterd", "systemctl start arbiterd"):
             by_hand.kill()
             unit = unit_settings(root)
             assert Path(unit["ConditionPathExists"]).exists()
-            start_server(site, "service", grpc_port, *shlex.split(unit["ExecStart"]))
+            service = start_server(site, "service", grpc_port, *shlex.split(unit["ExecStart"]))
         else:
             assert "systemctl" not in part
             printed += run_script(part)
