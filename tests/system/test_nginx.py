@@ -37,10 +37,11 @@ def service():
 
 
 @pytest.fixture
-def front(start_daemon, site, service):
+def front(request, start_daemon, site, service):
     rules = (ROOT / "examples" / "nginx.kappa").read_text()
     # A window that cannot end within the test.
-    daemon = start_daemon(rules=rules.replace("3600000", str(10**15)))
+    daemon = start_daemon(*getattr(request, "param", ()),
+                          rules=rules.replace("3600000", str(10**15)))
     port = site.ports.take()
     config = (ROOT / "examples" / "nginx.conf").read_text()
     for old, new in [("127.0.0.1:7520", daemon.http.removeprefix("http://")),
@@ -78,6 +79,15 @@ def test_the_rules_decide_who_reaches_the_service(front, service):
     front.ask("/", 500)
     assert service.seen == [("GET", "/caf%C3%A9/?q=a%20b", "0", b""), ("GET", "/admin", "3", b""),
                             *[("POST", "/notes", str(index), b"text") for index in (4, 5, 6)]]
+
+
+@pytest.mark.parametrize("front", [("--caller-rate", 1, "--caller-burst", 2)], indirect=True)
+def test_a_caller_who_is_over_the_rate_is_told_when_to_come_back(front, service):
+    replies = [front.ask("/", None) for _ in range(50)]
+    assert {reply.status for reply in replies} == {200, 429}
+    assert {reply.headers["Retry-After"] for reply in replies if reply.status == 429} == {"1"}
+    assert len(service.seen) == sum(reply.status == 200 for reply in replies)
+    front.ask("/", 200, user="operator:secret")
 
 
 def test_a_path_that_servers_read_differently_is_kept_out(front, service):
