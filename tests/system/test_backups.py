@@ -180,7 +180,9 @@ def test_each_damaged_file_is_named_and_nothing_of_it_is_served(start_daemon, ap
         flip_a_bit(table)
     before = contents(DATA)
     found = complaint("check", status=1)
-    assert len(found.splitlines()) == len(tables) >= 2 and contents(DATA) == before
+    *damaged, advice = found.splitlines()
+    assert len(damaged) == len(tables) >= 2 and contents(DATA) == before
+    assert "restore a sound backup" in advice
     assert all(str(table) in found for table in tables)
 
     daemon = start_daemon()
@@ -194,6 +196,7 @@ def test_each_damaged_file_is_named_and_nothing_of_it_is_served(start_daemon, ap
     assert failure.value.code() == grpc.StatusCode.DATA_LOSS
     assert any(table.name in failure.value.details() for table in tables)
     assert served == [entry["request"]["event"] for entry in entries[:len(served)]]
+    assert "is damaged: " in daemon.run("ledger", status=3).stderr
     assert ".sst" in daemon.run("export", "-o", "ledger.jsonl", status=3).stderr
 
 
@@ -224,6 +227,9 @@ def test_a_backup_that_is_damaged_or_foreign_replaces_nothing(start_daemon):
     before = contents(DATA)
     assert "is of the network" in complaint("restore", "--from", "other-backup", status=2)
     assert "has no backup.json" in complaint("restore", "--from", "other", status=2)
+    Path("loop").symlink_to("loop")  # Which root cannot look into either.
+    assert "symbolic links" in complaint("restore", "--from", "loop", status=1)
+    assert run("arbiterd", "backup", "--to", "third").stdout.startswith("backed up arbiter-data\n")
     assert "never overwrites" in complaint("backup", "--to", "other", status=2)
     assert "lies within" in complaint("backup", "--to", DATA / "db" / "backup", status=2)
     assert "is no data folder" in complaint("check", "--data", "nowhere", status=2)
