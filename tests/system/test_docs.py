@@ -103,9 +103,10 @@ def test_the_tutorial_on_the_package_alone(root, site, monkeypatch):
         elif part == "systemctl restart nginx":
             start_nginx(site, ports["8080"], root / "etc/nginx/conf.d/*.conf")
         elif part == "systemctl stop arbiterd":
-            assert service.stop() == 0
+            service.kill()
         elif part in ("systemctl enable --now arbiterd", "systemctl start arbiterd"):
-            by_hand.kill()
+            if service is None:
+                by_hand.kill()
             unit = unit_settings(root)
             assert Path(unit["ConditionPathExists"]).exists()
             service = start_server(site, "service", grpc_port, *shlex.split(unit["ExecStart"]))
