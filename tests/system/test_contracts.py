@@ -20,6 +20,7 @@ rule Rest { guard: caller != "carol" effects: admit }
 """
 KIT = """
 seiyaku Kit {
+  meta { max_cycles: 1000000000 }
   struct Point { x: int, up: bool }
   state int count;
   state Point corner;
@@ -95,7 +96,7 @@ def verify(arbiter, lines, status=0):
 @pytest.fixture
 def daemon(start_daemon):
     """With the kit, whose count is 5. A round has gas for two of the largest calls."""
-    daemon = start_daemon("--genesis", draft(call=1_000_000, round=2_000_000), rules=RULES)
+    daemon = start_daemon("--genesis", draft(call=1_400_000, round=2_800_000), rules=RULES)
     contract(daemon, "deploy", "kit", write("kit.ko", KIT), 5)
     return daemon
 
