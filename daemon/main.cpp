@@ -38,6 +38,22 @@ arbiter::Status run_from_config(const std::string& path, bool start_log,
   return arbiter::daemon::run(settings);
 }
 
+void add_size_flags(CLI::App& app, CLI::Option* dev, arbiter::daemon::Settings& settings) {
+  const auto add = [&](const char* name, auto& value, const char* help, CLI::Range range) {
+    app.add_option(name, value, help)
+        ->capture_default_str()
+        ->type_name("N")
+        ->check(range.description(""))
+        ->needs(dev);
+  };
+  add("--queue-limit", settings.queue_limit, "How many requests may wait for an answer",
+      CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit));
+  add("--memory-mb", settings.memory.megabytes, "The memory to stay within",
+      CLI::Range(arbiter::storage::kLeastMemoryMb, arbiter::storage::kMostMemoryMb));
+  add("--min-free-mb", settings.upkeep.min_free_mb, "Refuse requests with less free",
+      CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb));
+}
+
 std::string flag_of(const arbiter::daemon::FairSetting& setting) {
   std::string flag = std::string("--") + setting.name;
   std::replace(flag.begin(), flag.end(), '_', '-');
@@ -117,23 +133,8 @@ int main(int argc, char** argv) {
   add_text("--log-format", settings.log_format, "FORMAT", "text or json");
   app.add_flag("--insecure-listen", settings.insecure_listen, "Allow an address beyond loopback")
       ->needs(dev);
-  app.add_option("--queue-limit", settings.queue_limit, "How many requests may wait for an answer")
-      ->capture_default_str()
-      ->type_name("N")
-      ->check(CLI::Range(int64_t{1}, arbiter::daemon::kMaxQueueLimit).description(""))
-      ->needs(dev);
-  app.add_option("--memory-mb", settings.memory.megabytes, "The memory to stay within")
-      ->capture_default_str()
-      ->type_name("N")
-      ->check(CLI::Range(arbiter::storage::kLeastMemoryMb, arbiter::storage::kMostMemoryMb)
-                  .description(""))
-      ->needs(dev);
   add_text("--retention", retention, "AGE", "How long rounds are kept, such as 90d");
-  app.add_option("--min-free-mb", settings.upkeep.min_free_mb, "Refuse requests with less free")
-      ->capture_default_str()
-      ->type_name("N")
-      ->check(CLI::Range(int64_t{0}, arbiter::daemon::kMaxMinFreeMb).description(""))
-      ->needs(dev);
+  add_size_flags(app, dev, settings);
   add_limit_flags(app, dev, settings.limits);
   arbiter::daemon::DataCommandLine data_commands(app, {dev, from_config});
   try {

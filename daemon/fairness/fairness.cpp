@@ -94,7 +94,7 @@ void Fairness::remove(uint64_t holder, const Amounts& amounts) {
     ARBITER_INVARIANT(held[i] >= amounts[i]);
     held[i] -= amounts[i];
   }
-  if (held == Amounts()) holdings_.erase(holder);
+  if (std::ranges::all_of(held, [](size_t amount) { return amount == 0; })) holdings_.erase(holder);
 }
 
 std::optional<Excess> Fairness::check_share(std::string_view client, Limit limit) const {
