@@ -81,7 +81,7 @@ arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
   add_compile_options(-O0)
 endif()
-arbiterd_folder(daemon/fairness USES daemon/log host PRIVATE PkgConfig::sodium)
+arbiterd_folder(daemon/fairness USES daemon/log host PRIVATE Boost::headers PkgConfig::sodium)
 arbiterd_folder(daemon/http USES daemon/counters daemon/fairness
   PRIVATE Boost::headers OpenSSL::SSL)
 arbiterd_folder(daemon/etcd USES daemon/replica daemon/tls PRIVATE arbiterd_etcd_proto)

@@ -9,7 +9,6 @@
 #include "daemon/log/log.h"
 #include "daemon/monitoring/liveness.h"
 #include "daemon/rpc/library_logs.h"
-#include "daemon/rpc/port.h"
 #include "daemon/serve.h"
 #include "daemon/upkeep/pruner.h"
 #include "host/files.h"
@@ -40,8 +39,7 @@ Status check_callers_are_known(const Settings& settings, const host::Address& ad
 
 Result<std::unique_ptr<HttpServer>> listen_for_http(const Settings& settings,
                                                     const host::Address& address) {
-  HttpOptions options{.hosts = settings.http->hosts};
-  ARBITER_ASSIGN(options.address, resolve_free_port(address));
+  HttpOptions options{.address = address, .hosts = settings.http->hosts};
   options.limits.client_share_percent = settings.limits.client_share_percent;
   options.hosts.push_back(address.host);
   if (settings.tls) {

@@ -1,11 +1,8 @@
 #include "daemon/fairness/doorman.h"
 
-#include <array>
-#include <system_error>
 #include <unordered_map>
 
 #include <fcntl.h>
-#include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
@@ -14,6 +11,7 @@
 
 #include "daemon/fairness/client_name.h"
 #include "daemon/fairness/excess.h"
+#include "daemon/fairness/port.h"
 #include "daemon/log/log.h"
 
 namespace arbiter::daemon {
@@ -43,61 +41,21 @@ void set_option(const host::Descriptor& socket, int level, int name, int value) 
   ::setsockopt(socket.number(), level, name, &value, sizeof(value));
 }
 
-/// What `getpeername` and its like fill in.
-struct SocketName {
-  sockaddr* generic() { return reinterpret_cast<sockaddr*>(&storage); }
-
-  std::string ip() {
-    std::array<char, NI_MAXHOST> text{};
-    ::getnameinfo(generic(), size, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
-    return text.data();
-  }
-
-  uint16_t port() {
-    std::array<char, NI_MAXSERV> text{'0'};
-    ::getnameinfo(generic(), size, nullptr, 0, text.data(), text.size(), NI_NUMERICSERV);
-    return static_cast<uint16_t>(std::stoi(text.data()));
-  }
-
-  sockaddr_storage storage{};
-  socklen_t size = sizeof(storage);
-};
-
 }  // namespace
 
-Doorman::Doorman(host::Descriptor listener, uint16_t port, const FairLimits& limits)
+Doorman::Doorman(host::Descriptor listener, host::Address address, const FairLimits& limits)
     : listener_(std::move(listener)),
-      port_(port),
+      address_(std::move(address)),
       capacity_(affordable_connections(limits.connections)),
       share_(share_of(capacity_, limits.client_share_percent)),
       patience_s_(limits.slow_reader_seconds) {}
 
 Result<std::unique_ptr<Doorman>> Doorman::listen(const host::Address& address,
                                                  const FairLimits& limits) {
-  const auto failure = [&](std::string_view cause) {
-    return error(ErrorCode::kIo, "cannot listen on {}: {}", address.text(), cause);
-  };
-  std::string ip = address.host;
-  if (ip.starts_with('[')) ip = ip.substr(1, ip.size() - 2);
-  const addrinfo wanted{.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  if (const int code =
-          ::getaddrinfo(ip.c_str(), std::to_string(address.port).c_str(), &wanted, &found))
-    return failure(::gai_strerror(code));
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, ::freeaddrinfo);
-
-  host::Descriptor listener(
-      ::socket(found->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  if (!listener) return failure(std::generic_category().message(errno));
-  set_option(listener, SOL_SOCKET, SO_REUSEADDR, 1);
-  if (found->ai_family == AF_INET6) set_option(listener, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-  SocketName bound;
-  if (::bind(listener.number(), found->ai_addr, found->ai_addrlen) != 0 ||
-      ::listen(listener.number(), SOMAXCONN) != 0 ||
-      ::getsockname(listener.number(), bound.generic(), &bound.size) != 0) {
-    return failure(std::generic_category().message(errno));
-  }
-  return std::unique_ptr<Doorman>(new Doorman(std::move(listener), bound.port(), limits));
+  boost::asio::io_context io;
+  ARBITER_ASSIGN(OpenPort port, open_port(io, address));
+  return std::unique_ptr<Doorman>(
+      new Doorman(host::Descriptor(port.acceptor.release()), std::move(port.address), limits));
 }
 
 void Doorman::start(Usher usher) {
@@ -132,15 +90,16 @@ void Doorman::run(const Usher& usher) {
 
 void Doorman::accept_waiting(const Usher& usher) {
   for (int turn = 0; turn < kAcceptsInTurn; ++turn) {
-    SocketName peer;
+    boost::asio::ip::tcp::endpoint peer;
+    auto peer_size = static_cast<socklen_t>(peer.capacity());
     host::Descriptor socket(
-        ::accept4(listener_.number(), peer.generic(), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC));
+        ::accept4(listener_.number(), peer.data(), &peer_size, SOCK_NONBLOCK | SOCK_CLOEXEC));
     if (!socket) {
       if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS)
         std::this_thread::sleep_for(kPauseWithoutFiles);
       return;
     }
-    std::string client = client_at(peer.ip());
+    std::string client = client_at(peer.address().to_string());
     if (!make_room_for(client)) continue;
     set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
     // To cancel a call frees nothing while its bytes wait for a socket that is not read.

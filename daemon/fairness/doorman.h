@@ -18,13 +18,13 @@ class Doorman {
   /// Takes a socket that does not block, and must shut it down before closing it, as gRPC does.
   using Usher = std::function<void(int listener, int socket)>;
 
-  /// `address` is an IP address. It raises the process's limit on open files as far as it may, and
-  /// allows no more connections than leave enough for the rest of the daemon.
+  /// It raises the process's limit on open files as far as it may, and allows no more connections
+  /// than leave enough for the rest of the daemon.
   static Result<std::unique_ptr<Doorman>> listen(const host::Address& address,
                                                  const FairLimits& limits);
   ~Doorman() { stop(); }
 
-  uint16_t port() const { return port_; }
+  const host::Address& address() const { return address_; }
   void start(Usher usher);
   /// Gives up the port, and leaves open connections to their owner.
   void stop();
@@ -35,13 +35,13 @@ class Doorman {
     std::string client;
   };
 
-  Doorman(host::Descriptor listener, uint16_t port, const FairLimits& limits);
+  Doorman(host::Descriptor listener, host::Address address, const FairLimits& limits);
   void run(const Usher& usher);
   void accept_waiting(const Usher& usher);
   bool make_room_for(const std::string& client);
 
   host::Descriptor listener_;
-  const uint16_t port_;
+  const host::Address address_;
   const size_t capacity_;
   const size_t share_;
   const int64_t patience_s_;

@@ -14,7 +14,7 @@ struct Demand {
   std::string caller;
   std::string id;  ///< Of a lone request.
   size_t requests = 1;
-  size_t size_bytes = 0;
+  size_t size_bytes = 0;  ///< Of its item, or of its message if a call keeps a larger one.
   bool is_signed = false;
   bool is_act = false;  ///< An arbiter's, which has no caller.
 };

@@ -90,6 +90,7 @@ bool HttpConnection::is_overdue(int64_t now_ms) const {
 void HttpConnection::enter(Stage stage) {
   stage_ = stage;
   since_ms_ = host::steady_time_ms();
+  turn_ = ++site_.turns;
 }
 
 bool HttpConnection::hold(size_t size_bytes) {

@@ -36,6 +36,7 @@ struct HttpSite {
   const std::shared_ptr<HttpMailbox> mailbox = std::make_shared<HttpMailbox>();
   std::set<std::shared_ptr<HttpConnection>> connections;
   size_t held_bytes = 0;
+  uint64_t turns = 0;
   bool is_stopping = false;
 
   std::mutex counts_mutex;  ///< Other threads read the counts.
@@ -61,8 +62,8 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   bool is_idle() const { return stage_ == Stage::kIdle; }
   /// Its client has done its part, and is owed a reply.
   bool is_answering() const { return stage_ == Stage::kAnswering; }
-  /// When its stage began, on the steady clock.
-  int64_t since_ms() const { return since_ms_; }
+  /// The lower, the earlier its stage began. No two are equal, as their times may be.
+  uint64_t turn() const { return turn_; }
   bool is_overdue(int64_t now_ms) const;
 
  private:
@@ -102,6 +103,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
 
   Stage stage_ = Stage::kHandshake;
   int64_t since_ms_ = 0;
+  uint64_t turn_ = 0;
   size_t held_bytes_ = 0;
   std::array<char, 16 << 10> block_{};
   std::string input_;

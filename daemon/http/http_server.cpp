@@ -8,6 +8,7 @@
 #include "daemon/fairness/client_name.h"
 #include "daemon/fairness/excess.h"
 #include "daemon/fairness/fair_limits.h"
+#include "daemon/fairness/port.h"
 #include "daemon/http/connection.h"
 #include "host/clock.h"
 
@@ -25,9 +26,7 @@ constexpr int64_t kHttpStopGraceMs = 3000;
 
 struct HttpServer::Parts {
   explicit Parts(const HttpOptions& options)
-      : address(options.address),
-        requires_client_certificates(options.requires_client_certificates),
-        site(options) {}
+      : requires_client_certificates(options.requires_client_certificates), site(options) {}
 
   void accept();
   void welcome(tcp::socket socket);
@@ -81,7 +80,7 @@ void HttpServer::Parts::welcome(tcp::socket socket) {
     std::shared_ptr<HttpConnection> slowest;
     for (const auto& open : site.connections) {
       if (open->is_answering() || (has_share && !is_own(open))) continue;
-      if (!slowest || open->since_ms() < slowest->since_ms()) slowest = open;
+      if (!slowest || open->turn() < slowest->turn()) slowest = open;
     }
     if (!slowest) return site.count([](HttpCounts& counts) { ++counts.dropped_connections; });
     slowest->drop();
@@ -137,16 +136,9 @@ Result<std::unique_ptr<HttpServer>> HttpServer::listen(const HttpOptions& option
     ARBITER_ASSIGN(parts->tls,
                    make_tls_context(*options.tls, options.requires_client_certificates));
   }
-  std::string ip = options.address.host;
-  if (ip.starts_with('[')) ip = ip.substr(1, ip.size() - 2);
-  try {
-    parts->acceptor =
-        tcp::acceptor(parts->io, {boost::asio::ip::make_address(ip), options.address.port});
-    parts->address.port = parts->acceptor.local_endpoint().port();
-  } catch (const boost::system::system_error& failure) {
-    return error(ErrorCode::kIo, "cannot listen on {}: {}", options.address.text(),
-                 failure.code().message());
-  }
+  ARBITER_ASSIGN(OpenPort port, open_port(parts->io, options.address));
+  parts->acceptor = std::move(port.acceptor);
+  parts->address = std::move(port.address);
   parts->site.mailbox->io = &parts->io;
   parts->accept();
   parts->thread = std::thread([&io = parts->io] { io.run(); });

@@ -15,12 +15,12 @@ struct HttpLimits {
   size_t held_bytes = 64 << 20;  ///< Of all large bodies being read, answered or written.
   int64_t idle_ms = 75'000;      ///< Between requests. Longer than nginx keeps a connection.
   int64_t transfer_ms = 10'000;  ///< For a handshake, for a whole request, and for a whole reply.
-  int64_t client_share_percent =
-      100;  ///< What one address may have of `connections` and `held_bytes`.
+  /// What one address may have of `connections` and `held_bytes`.
+  int64_t client_share_percent = 100;
 };
 
 struct HttpOptions {
-  host::Address address;  ///< An IP address.
+  host::Address address;
   std::optional<host::Tls> tls;
   bool requires_client_certificates = false;
   /// Names that `Host` may have without TLS, beside `localhost` and IP addresses.

@@ -12,7 +12,6 @@
 #include "daemon/fairness/doorman.h"
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/health.h"
-#include "daemon/rpc/port.h"
 #include "daemon/rpc/server_credentials.h"
 
 namespace arbiter::daemon {
@@ -37,7 +36,6 @@ std::shared_ptr<grpc::ServerCredentials> credentials_for(const std::optional<Ser
 }  // namespace
 
 struct Server::Parts {
-  host::Address address;
   std::shared_ptr<grpc::ServerCredentials> credentials;
   v1::Arbiter::AsyncService service;
   std::optional<EventLoop> events;
@@ -59,9 +57,7 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
                                                const std::optional<ServerTls>& tls,
                                                const FairLimits& limits, bool has_peers) {
   auto parts = std::make_unique<Parts>();
-  ARBITER_ASSIGN(parts->address, resolve_free_port(address));
-  ARBITER_ASSIGN(parts->doorman, Doorman::listen(parts->address, limits));
-  parts->address.port = parts->doorman->port();
+  ARBITER_ASSIGN(parts->doorman, Doorman::listen(address, limits));
   // Debian builds Abseil with its debugging on, which costs a graph search at each lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
@@ -106,7 +102,7 @@ Result<std::unique_ptr<Server>> Server::listen(const host::Address& address,
 }
 
 const host::Address& Server::address() const {
-  return parts_->address;
+  return parts_->doorman->address();
 }
 
 PeerNetwork& Server::peers() const {

@@ -241,6 +241,20 @@ TEST_F(Http, SilentConnectionsMakeRoomAndThoseOwedAReplyStay) {
   EXPECT_THAT(owed.read(">"), EndsWith("<late>"));
 }
 
+TEST_F(Http, ConnectionsMakeRoomInTheOrderThatTheyFellSilent) {
+  limits_.connections = 64;
+  start();
+  std::list<TestClient> clients;
+  for (int i = 0; i < 256; ++i) clients.emplace_back(*server_);
+  wait_until([&] { return server_->counts().dropped_connections == 192; });
+  int position = 0;
+  for (const TestClient& client : clients) {
+    client.send(get("/echo"));
+    EXPECT_EQ(client.read(">").empty(), position < 192) << position;
+    ++position;
+  }
+}
+
 TEST_F(Http, AStopWaitsForAReplyAndALaterOneIsHarmless) {
   start();
   const TestClient idle(*server_);

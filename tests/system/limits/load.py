@@ -132,7 +132,8 @@ def http_connections(lab, count):
     lab.use_own_daemon()
     connections = [connect(lab.daemon.http) for _ in range(count)]
     try:
-        for connection in *connections, connections[0]:
+        # Once the last is answered, all have been accepted.
+        for connection in connections[-1], *connections:
             send(connection, "/v1/status")
             receive(connection)
         return Outcome(True, "")
