@@ -11,6 +11,7 @@
 #include "cli/client/watchdog.h"
 #include "cli/client/wire.h"
 #include "cli/output/console.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::cli {
 namespace {
@@ -73,7 +74,7 @@ class AdmitStream {
   /// After `run`: how long to wait, if the daemon ended the stream for a limit on load.
   std::optional<std::chrono::milliseconds> retry_after() const {
     const auto& trailers = context_.GetServerTrailingMetadata();
-    const auto hint = trailers.find("arbiter-retry-after-ms");
+    const auto hint = trailers.find(host::kRetryAfterKey);
     uint32_t wait_ms = 0;
     if (hint == trailers.end() ||
         std::from_chars(hint->second.begin(), hint->second.end(), wait_ms).ec != std::errc())

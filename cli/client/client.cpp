@@ -5,6 +5,7 @@
 
 #include "cli/client/calls.h"
 #include "cli/client/wire.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::cli {
 namespace {
@@ -39,7 +40,7 @@ Attempt Client::attempt(const ledger::Request& request, const AdmitSettings& set
   grpc::ClientContext context;
   const Result<v1::Decision> reply = call(*connection_, &Stub::Admit, message, context);
   if (reply) return {read_decision(*reply)};
-  return {reply.error(), context.GetServerTrailingMetadata().contains("arbiter-not-recorded")};
+  return {reply.error(), context.GetServerTrailingMetadata().contains(host::kNotRecordedKey)};
 }
 
 Result<Decision> Client::check(const ledger::Request& request, bool explain) const {

@@ -72,7 +72,8 @@ Status admit_items(Backend& backend, std::string_view client, std::vector<Result
     events.post([refusals = std::move(refusals), done = std::move(done),
                  answers = std::move(answers)] { done(in_order(refusals, answers)); });
   };
-  return backend.meter.check_and_submit(client, order);
+  if (const auto excess = backend.meter.check_client(client, order)) return excess->reported();
+  return backend.meter.submit(client, order);
 }
 
 void rule_on(Backend& backend, const std::string& client, Effect effect, const v1::Request& request,

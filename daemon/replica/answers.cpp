@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/counters/counters.h"
 #include "engine/ledger/receipt.h"
 #include "storage/guarded.h"
 
@@ -169,7 +170,13 @@ void Answers::reply(Ticket& ticket, std::vector<AnswerOrFailure> results) {
   ticket.answered = true;
   ticket.placed = {};
   queue_.release(ticket);
-  std::exchange(ticket.submission.reply, nullptr)(std::move(results));
+  Submission& submission = ticket.submission;
+  if (submission.queued_at) {
+    const auto taken = std::chrono::steady_clock::now() - *submission.queued_at;
+    counters().admission.observe(taken / std::chrono::microseconds(1), results.size());
+  }
+  if (submission.settle) submission.settle(results);
+  std::exchange(submission.reply, nullptr)(std::move(results));
 }
 
 }  // namespace arbiter::daemon

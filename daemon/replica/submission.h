@@ -1,7 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -54,6 +57,10 @@ struct Submission {
   std::shared_ptr<bool> line_is_broken;
   /// Called once, on the round thread, with a result for each request.
   std::function<void(std::vector<AnswerOrFailure>)> reply;
+  /// If set, it sees the results just before `reply` does.
+  std::function<void(std::span<const AnswerOrFailure>)> settle;
+  /// If set, the time until `reply` is counted for the metrics.
+  std::optional<std::chrono::steady_clock::time_point> queued_at;
 };
 
 /// A submission on its way, from the queue through batches to a wait for finality.

@@ -3,7 +3,7 @@
 #include <future>
 #include <thread>
 
-#include "daemon/rounds/timed_reply.h"
+#include "daemon/counters/counters.h"
 #include "host/clock.h"
 
 namespace arbiter::daemon {
@@ -63,11 +63,8 @@ Status RoundLoop::submit(Submission& submission) {
   if (const Status room = hooks_.check_room(); !room)
     return room.error().at("the request is not recorded");
   if (submission.items.size() == 1 && submission.items.front().requests == 1) ++new_calls_;
-  submission.reply = TimedReply{std::move(submission.reply)};
-  if (Status pushed = replica_->queue().push(submission); !pushed) {
-    submission.reply = std::exchange(submission.reply.target<TimedReply>()->reply, nullptr);
-    return pushed;
-  }
+  submission.queued_at = std::chrono::steady_clock::now();
+  ARBITER_TRY(replica_->queue().push(submission));
   wake();
   return {};
 }

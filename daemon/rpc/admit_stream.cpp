@@ -4,6 +4,7 @@
 #include "daemon/rpc/backend.h"
 #include "daemon/rpc/messages.h"
 #include "host/clock.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -57,11 +58,11 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
 
   void start() {
     client_ = backend_.meter.client_of(context_);
-    const auto asked = context_.client_metadata().find("arbiter-limited-callers");
+    const auto asked = context_.client_metadata().find(host::kLimitedCallersKey);
     const bool is_asked = asked != context_.client_metadata().end();
     refuses_callers_ = is_asked && asked->second == "refuse";
     if (is_asked && !refuses_callers_ && asked->second != "wait") {
-      ending_ = invalid("arbiter-limited-callers: expected wait or refuse");
+      ending_ = invalid("{}: expected wait or refuse", host::kLimitedCallersKey);
     } else if (const Status room = backend_.add_stream(shared_from_this(), client_); !room) {
       ending_ = room;
     }
@@ -215,9 +216,8 @@ class AdmitStream final : public Stream, public std::enable_shared_from_this<Adm
     Meter& meter = backend_.meter;
     std::optional<Excess> excess = meter.fairness.check_share(client_, Limit::kUnreadBytes);
     if (!excess) {
-      excess = refuses_callers_
-                   ? meter.fairness.check_client(client_, held_->demands, host::steady_time_ms())
-                   : meter.check(client_, *held_);
+      excess =
+          refuses_callers_ ? meter.check_client(client_, *held_) : meter.check(client_, *held_);
     }
     if (excess) return pace(*excess);
     const Status taken = meter.submit(client_, *held_);

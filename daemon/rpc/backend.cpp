@@ -4,6 +4,7 @@
 #include "daemon/log/log.h"
 #include "daemon/rpc/messages.h"
 #include "host/clock.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -108,7 +109,7 @@ grpc::Status to_grpc(const Status& status, grpc::ServerContext& context) {
   if (status) return grpc::Status::OK;
   counters().count_refusal(status.error());
   if (const std::optional<int64_t> wait_ms = retry_after_ms(status.error()))
-    context.AddTrailingMetadata("arbiter-retry-after-ms", std::to_string(*wait_ms));
+    context.AddTrailingMetadata(host::kRetryAfterKey, std::to_string(*wait_ms));
   std::string message = status.error().message;
   if (message.size() > kMaxStatusBytes) {
     size_t end = kMaxStatusBytes;

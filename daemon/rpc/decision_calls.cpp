@@ -8,6 +8,7 @@
 #include "engine/ledger/fold_requests.h"
 #include "engine/ledger/request_ids.h"
 #include "host/clock.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::daemon {
 namespace {
@@ -205,7 +206,7 @@ void decide(Backend& backend, grpc::ServerContext& context, std::string_view cli
             const google::protobuf::MessageLite& message, Result<Order> order,
             Reply<v1::Decision> reply) {
   const auto refuse = [&context](const RequestFailure& failure, const Reply<v1::Decision>& to) {
-    if (failure.is_unrecorded) context.AddTrailingMetadata("arbiter-not-recorded", "true");
+    if (failure.is_unrecorded) context.AddTrailingMetadata(host::kNotRecordedKey, "true");
     to(failure);
   };
   if (!order) return refuse(RequestFailure::unrecorded(order.error()), reply);

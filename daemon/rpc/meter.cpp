@@ -28,23 +28,6 @@ Fate fate_of(const AnswerOrFailure& result) {
   return result->outcome.admitted() ? Fate::kAdmitted : Fate::kDenied;
 }
 
-/// A submission's reply, which first has its tab settled.
-struct SettlingReply {
-  void operator()(std::vector<AnswerOrFailure> results) {
-    std::vector<Fate> fates(results.size());
-    std::transform(results.begin(), results.end(), fates.begin(), fate_of);
-    events.post([&payee = fairness, owed = std::move(tab), fates = std::move(fates)] {
-      payee.settle(*owed, fates, host::steady_time_ms());
-    });
-    reply(std::move(results));
-  }
-
-  EventLoop& events;
-  Fairness& fairness;
-  std::shared_ptr<Fairness::Tab> tab;
-  decltype(Submission::reply) reply;
-};
-
 }  // namespace
 
 Meter::Meter(EventLoop& events, const Served& served)
@@ -105,6 +88,11 @@ std::optional<Excess> Meter::check(std::string_view client, const Order& order) 
   for (const Demand& demand : order.demands) {
     if (auto excess = check(client, demand, order.is_http)) return excess;
   }
+  return check_client(client, order);
+}
+
+std::optional<Excess> Meter::check_client(std::string_view client, const Order& order) const {
+  if (!fairness.is_on()) return std::nullopt;
   return fairness.check_client(client, order.demands, host::steady_time_ms());
 }
 
@@ -112,14 +100,16 @@ Status Meter::submit(std::string_view client, Order& order) {
   Submission& submission = order.submission;
   if (!fairness.is_on()) return rounds_.submit(submission);
   const auto tab = std::make_shared<Fairness::Tab>();
-  submission.reply = SettlingReply{events_, fairness, tab, std::move(submission.reply)};
-  Status taken = rounds_.submit(submission);
-  if (taken) {
-    *tab = fairness.open(client, order.demands, order.is_http, host::steady_time_ms());
-  } else {
-    submission.reply = std::exchange(submission.reply.target<SettlingReply>()->reply, nullptr);
-  }
-  return taken;
+  submission.settle = [this, tab](std::span<const AnswerOrFailure> results) {
+    std::vector<Fate> fates(results.size());
+    std::transform(results.begin(), results.end(), fates.begin(), fate_of);
+    events_.post([this, tab, fates = std::move(fates)] {
+      fairness.settle(*tab, fates, host::steady_time_ms());
+    });
+  };
+  ARBITER_TRY(rounds_.submit(submission));
+  *tab = fairness.open(client, order.demands, order.is_http, host::steady_time_ms());
+  return {};
 }
 
 Status Meter::check_and_submit(std::string_view client, Order& order) {

@@ -50,6 +50,8 @@ class Meter {
   std::optional<Excess> check(std::string_view client, const Demand& demand, bool is_http) const;
   /// Each demand, and the client.
   std::optional<Excess> check(std::string_view client, const Order& order) const;
+  /// The client alone, for an order whose demands have passed.
+  std::optional<Excess> check_client(std::string_view client, const Order& order) const;
   /// As RoundLoop::submit, for an order that has passed its check.
   Status submit(std::string_view client, Order& order);
   Status check_and_submit(std::string_view client, Order& order);

@@ -6,6 +6,7 @@
 
 #include "daemon/rpc/backend.h"
 #include "engine/contracts/requests.h"
+#include "host/grpc_metadata.h"
 
 namespace arbiter::daemon {
 
@@ -74,7 +75,7 @@ struct UnaryExchange {
     call.client = meter.client_of(call.context);
     if (const auto excess = meter.fairness.check_share(call.client, Limit::kUnreadBytes);
         excess && !std::is_same_v<Response, v1::Status>) {
-      if (kIsOwed) call.context.AddTrailingMetadata("arbiter-not-recorded", "true");
+      if (kIsOwed) call.context.AddTrailingMetadata(host::kNotRecordedKey, "true");
       return excess->reported();
     }
     ARBITER_ASSIGN(place, place_for<Response>(call));
