@@ -8,6 +8,8 @@ from selenium.webdriver.common.keys import Keys
 
 from browser import Browser
 from cluster import eventually, save_lines
+from programs import wait_for
+from web import fetch
 
 QUOTAS = ("--rules", "examples/agent-quotas.kappa")
 VIEWS = {"Arbiters": "No round is certified yet", "Rules": "None yet", "Folds": "No fold",
@@ -107,6 +109,15 @@ def test_a_burst_is_sampled_and_can_be_searched_back(page, start_daemon):
     page.click("Search older entries")
     wait_for_entries(page, [0])
     assert "Search older" not in page.text()
+
+
+def test_a_limit_that_is_met_is_named(page, start_daemon):
+    daemon = start_daemon(*QUOTAS, "--caller-rate=1", "--caller-burst=1")
+    page.open(daemon)
+    page.wait_for("None.")
+    assert page.text("#limits") == ""
+    wait_for(lambda: fetch(daemon.http, "/v1/admit", {"caller": "flood"}, None).status == 429)
+    page.wait_for("caller_rate 1 time.", within="#limits")
 
 
 def test_the_charts_arithmetic(page, start_daemon):

@@ -1,5 +1,5 @@
 import { el, svg } from "./dom.js";
-import { card, count, empty, faint, span } from "./parts.js";
+import { card, count, counted, empty, faint, note, span } from "./parts.js";
 import { MAX_GAP_MS, WINDOW_MS, traffic } from "./traffic.js";
 
 /** @typedef {import("./traffic.js").Point} Point */
@@ -90,6 +90,14 @@ function reasonChart() {
       svg("rect", { width: `${Math.max(1, 100 * total / most)}%`, height: "100%", rx: 2 })),
     el("b", {}, count(total)),
   ])));
+}
+
+/** What a limit turns away is never decided, so no chart or list has it. */
+export function limitsMet() {
+  const met = traffic.latest ? [...traffic.latest.limited].filter(([, times]) => times > 0) : [];
+  return met.length > 0 && note(
+    "Limits have refused or slowed clients since this arbiter started, and its log says which: ",
+    met.map(([limit, times]) => `${limit} ${counted(times, "time")}`).join(", "), ".");
 }
 
 export function charts() {

@@ -1,5 +1,5 @@
 import { messageOf } from "./api.js";
-import { charts } from "./charts.js";
+import { charts, limitsMet } from "./charts.js";
 import { el, show } from "./dom.js";
 import { entryLink } from "./entry.js";
 import { Feed } from "./feed.js";
@@ -64,6 +64,7 @@ function rowsOf(feed) {
 export function decisionsView(parameters) {
   const { form, filter } = filterForm(parameters);
   const plots = el("div", { class: "charts" }, ...charts());
+  const limits = el("div", { id: "limits" }, limitsMet());
   const rows = el("div", { id: "feed" });
   const footer = el("div", { id: "searched" });
   const state = el("span", { class: "faint", id: "feed-state",
@@ -123,10 +124,11 @@ export function decisionsView(parameters) {
   return {
     root: el("div", {}, plots, el("section", { class: "card" },
       el("div", { class: "heading" }, el("h2", {}, "Certified decisions"), state, toggle),
-      form, rows, footer)),
+      limits, form, rows, footer)),
     pause_ms: 1000,
     async refresh() {
       show(plots, ...charts());
+      show(limits, limitsMet());
       if (!isFollowing()) return;
       await feed.follow(isFollowing);
       failure = "";

@@ -10,6 +10,7 @@ export const MAX_GAP_MS = 10000;
  * @typedef {object} Scrape
  * @property {number} time_ms
  * @property {Map<string, number>} decisions By reason, which is "none" for those admitted.
+ * @property {Map<string, number>} limited How often each of the clients' limits was met.
  * @property {Map<number, number>} buckets Admissions, by a bound on their seconds. Cumulative.
  */
 
@@ -24,10 +25,15 @@ export const MAX_GAP_MS = 10000;
 
 /** @param {string} text In Prometheus's text format. @returns {Scrape} */
 function parseScrape(text) {
-  const scrape = { time_ms: Date.now(), decisions: new Map(), buckets: new Map() };
+  const scrape = { time_ms: Date.now(), decisions: new Map(), limited: new Map(),
+    buckets: new Map() };
   for (const [, reason, value] of text.matchAll(
     /^arbiterd_decisions_total\{.*reason="([^"]*)".*\} (\S+)/gm)) {
     scrape.decisions.set(reason, Number(value));
+  }
+  for (const [, limit, value] of text.matchAll(
+    /^arbiterd_limited_total\{.*limit="([^"]*)".*\} (\S+)/gm)) {
+    scrape.limited.set(limit, Number(value));
   }
   for (const [, bound, value] of text.matchAll(
     /^arbiterd_admission_duration_seconds_bucket\{.*le="([^"]*)".*\} (\S+)/gm)) {
