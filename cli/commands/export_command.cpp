@@ -130,9 +130,11 @@ Command export_command() {
                        "arbiter export --format csv --from 100 -o entries.csv"},
           .uses_daemon = true,
           .parameters =
-              {{"-o,--out FILE", "Where to write; it appears whole or not at all", &options->path},
+              {{"-o,--out FILE",
+                "Where to write. It replaces any file there, and only once it is whole",
+                &options->path},
                {"--format FORMAT",
-                "rounds (the default), for `audit` and `fold verify`; or jsonl or csv, for entries",
+                "rounds (the default, for `audit` and `fold verify`), jsonl or csv (for entries)",
                 &options->format},
                {"--from I", "The first entry's index (default: the first that is held)",
                 &options->from_index},

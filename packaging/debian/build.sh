@@ -33,6 +33,10 @@ arbiterd ($version) bookworm; urgency=medium
 CHANGELOG
 
 cp "$here/copyright" debian/changelog "$doc"
+ln -s ../../common-licenses/Apache-2.0 "$doc/LICENSE"
+# The source is not installed, so a link into it becomes the path.
+sed -Ei 's#\[([^]]*)\]\(\.\./((bench|engine|tests)/[^)]*|CMakeLists.txt)\)#\1 (\2 in the source)#g' \
+  "$doc"/docs/*.md
 gzip -9n "$doc/changelog" "$root"/usr/share/man/man1/*
 install -D -m 0644 -t "$root/lib/systemd/system" "$here/arbiterd.service"
 mkdir -p "$root/etc/arbiterd" "$root/DEBIAN"

@@ -12,6 +12,8 @@ HELP_COLUMN = 30
 FILE_VALUES = {"FILE", "DRAFT", "EXPORT", "GENESIS", "OUT", "PROOF"}
 USAGE = re.compile(r"(?P<names>\S+)(?: (?P<value>.+?))??(?: \.\.\.)?(?P<required> REQUIRED)?"
                    r"(?: Needs: (?P<needs>.+?))?(?: Excludes: (?P<excludes>.+))?")
+# An explanation that opens by listing the values, once its asides are left out.
+CHOICES = re.compile(r"(?:Wait for )?((?:\w+, )*\w+ or \w+)(?:, .*)?")
 
 Takes = Literal["nothing", "file", "folder", "text"]
 
@@ -30,6 +32,11 @@ class Parameter:
         if not self.value:
             return "nothing"
         return "folder" if self.value == "DIR" else "file" if self.value in FILE_VALUES else "text"
+
+    @property
+    def choices(self) -> list[str]:
+        listed = CHOICES.fullmatch(re.sub(r" \(.*?\)", "", self.help))
+        return re.split(", | or ", listed[1]) if listed and self.takes == "text" else []
 
 
 @dataclass

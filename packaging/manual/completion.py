@@ -15,6 +15,7 @@ $cases
 
 _$program() {
   local path=$program commands flags files folders texts position word
+  local -A choices
   local current=$${COMP_WORDS[COMP_CWORD]} previous=$${COMP_WORDS[COMP_CWORD - 1]}
   _${program}_describe "$$path"
   for ((position = 1; position < COMP_CWORD; position++)); do
@@ -28,7 +29,7 @@ _$program() {
   done
   local wanted=(-f)
   if [[ " $$texts " == *" $$previous "* ]]; then
-    wanted=(-W '')
+    wanted=(-W "$${choices[$$previous]}")
   elif [[ " $$folders " == *" $$previous "* ]]; then
     wanted=(-d)
   elif [[ " $$files " == *" $$previous "* ]]; then
@@ -68,14 +69,17 @@ def bash(program: Command) -> str:
             lists[variable] = [name for option in command.options if option.takes == takes
                                for name in option.names]
         settings = " ".join(f"{name}={quote(' '.join(words))}" for name, words in lists.items())
-        cases.append(f"    {quote(command.name)}) {settings} ;;")
+        choices = " ".join(f"[{name}]={quote(' '.join(option.choices))}"
+                           for option in command.options if option.choices for name in option.names)
+        cases.append(f"    {quote(command.name)}) {settings} choices=({choices}) ;;")
     return BASH.substitute(program=program.name, cases="\n".join(cases))
 
 
 def zsh_options(option: Parameter) -> list[str]:
     meaning, value = (re.sub(r"[][:\\]", r"\\\g<0>", text) for text in (option.help, option.value))
+    choices = f"({' '.join(option.choices)})" if option.choices else " "
     action = {"nothing": "", "file": f":{value}:_files", "folder": f":{value}:_files -/",
-              "text": f":{value}: "}[option.takes]
+              "text": f":{value}:{choices}"}[option.takes]
     return [f"*{name}[{meaning}]{action}" for name in option.names]
 
 
@@ -122,6 +126,8 @@ def fish(program: Command) -> str:
         for option in command.options:
             names = " ".join(f"-l {name[2:]}" if name.startswith("--") else f"-s {name[1:]}"
                              for name in option.names)
-            rules.append(f"{start} {names}{values[option.takes]} -d {fish_word(option.help)}")
+            choices = f" -a {fish_word(' '.join(option.choices))}" if option.choices else ""
+            rules.append(
+                f"{start} {names}{values[option.takes]}{choices} -d {fish_word(option.help)}")
     return FISH.substitute(program=program.name, rules="\n".join(rules),
                            paths=" ".join(fish_word(one.name) for one in program.walk()))

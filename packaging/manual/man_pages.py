@@ -4,6 +4,30 @@ import re
 
 from commands import Command, Parameter
 
+# What `--help` does not say, for the page of a whole program: terms and meanings, by section.
+FURTHER_SECTIONS = {
+    "arbiterd": {
+        "EXIT STATUS": {
+            "0": "Done, or stopped by a signal",
+            "1": "The port, the folder or the disk has failed it, or stored data is damaged",
+            "2": "Bad flags, settings, rules or genesis"},
+        "FILES": {
+            "/etc/arbiterd/arbiterd.toml": "The service's settings, each explained",
+            "/etc/arbiterd/genesis.json": "Its network, which `arbiter genesis` founds",
+            "/var/lib/arbiterd": "Its key, signing record and data",
+            "/usr/share/arbiterd": "Examples, protos, clients and deployment files"}},
+    "arbiter": {
+        "EXIT STATUS": {
+            "0": "Done. For a file: every request got a decision, admitted or not",
+            "1": "The answer is no, as when a single request is denied or a receipt is false",
+            "2": "Bad usage or input",
+            "3": "No daemon, or it is overloaded, or there was no answer in time"},
+        "ENVIRONMENT": {
+            "ARBITER_ADDR": "The daemon's address, where none is given",
+            "ARBITER_KEY": "The caller's key file, likewise",
+            "ARBITER_TLS_CA, ARBITER_TLS_CERT, ARBITER_TLS_KEY": "The TLS files, likewise"}},
+}
+
 
 def page_name(command: Command) -> str:
     return "-".join(command.path)
@@ -43,6 +67,9 @@ def man_page(command: Command, version: str) -> str:
             rf"{prose(one.summary)}. See \fB{roff(page_name(one))}\fP(1).")],
         "ARGUMENTS": [line for one in command.positionals for line in entry(one)],
         "OPTIONS": [line for one in command.options for line in entry(one)],
+        **{heading: [line for term, meaning in terms.items()
+                     for line in entry(Parameter([term], "", meaning, []))]
+           for heading, terms in FURTHER_SECTIONS.get(title, {}).items()},
         "EXAMPLES": [line for one in command.examples for line in (".PP", roff(one))],
         "SEE ALSO": [", ".join(rf"\fB{roff(name)}\fP(1)" for name in related), ".PP",
                      r"The manual starts at \fI/usr/share/doc/arbiterd/README.md\fP."],

@@ -141,6 +141,14 @@ def test_each_program_and_command_has_a_man_page_with_its_options(root):
             assert (pages / f"{name.lower()}.1.gz").exists()
 
 
+def test_the_installed_manual_has_no_dead_link(root):
+    (root / "usr/share/common-licenses").symlink_to("/usr/share/common-licenses")
+    manual = root / "usr/share/doc/arbiterd"
+    links = [page.parent / path for page in [manual / "README.md", *manual.glob("docs/*.md")]
+             for path in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())]
+    assert len(links) > 100 and [link for link in links if not link.exists()] == []
+
+
 def offers(shell, share, line):
     program = line.split()[0]
     if shell == "bash":
@@ -165,6 +173,8 @@ def test_the_shell_completes_commands_options_and_files(shell, root):
         "arbiter admit --read": set(),
         "arbiter rules check lim": {"limits.kappa"},
         "arbiter admit --id lim": set(),
+        "arbiter admit --finality QU": {"QUORUM"},
+        "arbiter export --format js": {"jsonl"},
         "arbiterd --dev --rules lim": {"limits.kappa"},
         "koto_compile --expl": {"--explain"},
     }.items():
