@@ -83,12 +83,17 @@ def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter
         ('retention = "forever"', "retention = 90d", 'name = "text"'),
         ('retention = "forever"', 'retention = "1h"', 'keep at least "1d"'),
         ("# caller_rate", "caller_rate", "caller_rate belongs under a line [limits]"),
-        ("log_format", "[http]\nlog_format", "is under [http], but belongs above the first table"),
         ('key = "arbiter.key"', "", "key: this field is required"),
         ('"arbiter.key"', '"../../other/node0/arbiter.key"', "is not an arbiter in"),
     ]:
         config.write_text(sample.replace(old, new))
         assert cause in refused("--config", config)
+    config.write_text("x = 1")
+    settings = refused("--config", config).split("the fields are ")[1].strip().split(", ")
+    # The others are tables, are required, or have a meaning in a table too.
+    for name in set(settings) - set("tls etcd http limits genesis key data listen".split()):
+        config.write_text(f"{sample}\n[http]\n{name} = 1")
+        assert f"{name} is under [http], but belongs above" in refused("--config", config)
     config.write_text(sample)
     assert "set it in that file" in refused("--config", config, "--log-format", "json")
     receipt = start_daemon("--config", config).run(

@@ -5,12 +5,9 @@ import http.client
 import json
 import re
 import resource
-import select
 import socket
-import socketserver
 import threading
 import time
-import types
 from urllib.parse import urlsplit
 
 import grpc
@@ -20,6 +17,7 @@ import arbiterd_client
 from cluster import eventually, save_lines
 from memory_cap import DAEMON_CAP_MIB
 from programs import PATIENCE_S, wait_for
+from relay import Relay
 from signing import Caller
 from test_certificates import context_of, section
 from test_forks import lone_network
@@ -53,16 +51,6 @@ def ask(daemon, source, path, body=None, **options):
         return receive(connection)
 
 
-class Relay(socketserver.BaseRequestHandler):
-    """gRPC's client cannot choose its address, so this calls on from the other one."""
-
-    def handle(self):
-        with contextlib.suppress(OSError), dial(self.server.target, OTHER) as onward:
-            ends = {self.request: onward, onward: self.request}
-            while data := (ready := select.select(list(ends), [], [])[0][0]).recv(1 << 16):
-                ends[ready].sendall(data)
-
-
 @pytest.fixture(autouse=True, scope="module")
 def many_files():
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
@@ -76,14 +64,10 @@ def limited(api, start_daemon, request):
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in limits.items()]
         draft = save_lines("draft.json", [{"dispute_window_ms": 3_600_000}])
         daemon = start_daemon("--genesis", draft, *flags, rules=RULES, cap_mib=DAEMON_CAP_MIB)
-        relay = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay)
-        relay.target, relay.daemon_threads = daemon.address, True
-        threading.Thread(target=relay.serve_forever, args=[0.01]).start()
-        request.addfinalizer(relay.server_close)
-        request.addfinalizer(relay.shutdown)
-        daemon.stub = api.connect(daemon)
-        daemon.other = api.connect(
-            types.SimpleNamespace(address=f"127.0.0.1:{relay.server_address[1]}"))
+        # gRPC's client cannot choose its address.
+        relay = Relay(lambda: dial(daemon.address, OTHER))
+        request.addfinalizer(relay.close)
+        daemon.stub, daemon.other = api.connect(daemon), api.connect(relay)
         daemon.status = lambda: daemon.stub.GetStatus(api.messages.GetStatusRequest())
         return daemon
 

@@ -3,14 +3,12 @@
 import base64
 import json
 import random
-import select
 import socket
-import socketserver
-import threading
 import time
-from contextlib import suppress
+from contextlib import closing
 
 from cluster import eventually, save_lines, stop_all, wait_until_level, wait_until_voting
+from relay import Relay
 
 
 def go_on_with_a_new_log(network, entries):
@@ -185,20 +183,12 @@ def test_a_member_that_takes_seconds_to_connect_to_is_reached(site):
     network = site.init(arbiters=1)
     host, port = network.etcd.members[0].address.split(":")
 
-    class SlowToStart(socketserver.BaseRequestHandler):
-        def handle(self):
-            time.sleep(2.5)
-            with socket.create_connection((host, port)) as etcd, suppress(ConnectionError):
-                other = {etcd: self.request, self.request: etcd}
-                while data := (end := select.select(list(other), [], [])[0][0]).recv(1 << 16):
-                    other[end].sendall(data)
+    def dial_slowly():
+        time.sleep(2.5)
+        return socket.create_connection((host, port))
 
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), SlowToStart) as relay:
-        relay.daemon_threads = True
-        relay.address = "{}:{}".format(*relay.server_address)
-        threading.Thread(target=relay.serve_forever, daemon=True).start()
+    with closing(Relay(dial_slowly)) as relay:
         node = network.nodes[0]
         node.configure(network.genesis, [], [relay], network.prefix)
         network.start().verify([network.add(node, 1)])
         assert "no answer in time" in node.log()
-        relay.shutdown()
