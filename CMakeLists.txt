@@ -74,7 +74,7 @@ add_subdirectory(proto)
 arbiterd_folder(daemon/counters USES engine/ledger)
 arbiterd_folder(daemon/replica USES daemon/counters storage)
 # What the replica runs on: logging, TLS, the servers' loops, etcd, peers, and its thread.
-arbiterd_folder(daemon/log USES engine/codec PRIVATE spdlog::spdlog)
+arbiterd_folder(daemon/log USES engine/codec PRIVATE PkgConfig::systemd spdlog::spdlog)
 arbiterd_folder(daemon/tls USES daemon/log host)
 arbiterd_folder(daemon/events PUBLIC PkgConfig::grpc)
 # With this sanitizer's checks in it, the rest takes longer to optimise than the tests spend in it.

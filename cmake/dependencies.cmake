@@ -14,6 +14,7 @@ pkg_check_modules(absl_hash REQUIRED IMPORTED_TARGET absl_hash)
 pkg_check_modules(grpc REQUIRED IMPORTED_TARGET grpc++ protobuf)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(rocksdb REQUIRED IMPORTED_TARGET rocksdb)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 
 # rocksdb.pc asks for -std=c++17, which would override ours.
 set_property(TARGET PkgConfig::rocksdb PROPERTY INTERFACE_COMPILE_OPTIONS "")

@@ -60,8 +60,8 @@ class DataCommandLine {
     if (checked || checked.error().code != ErrorCode::kCorrupt) return checked;
     return Error{ErrorCode::kCorrupt,
                  checked.error().message +
-                     "\nNothing is repaired in place: restore a sound backup or, in a network, "
-                     "start with --join."};
+                     "\nNothing is repaired in place: use a sound backup or, in a network, "
+                     "start the arbiter with --join."};
   }
 
   CLI::App* add(const std::string& name, const std::string& summary, const std::string& example) {

@@ -1,9 +1,11 @@
 #include <cstdio>
 
 #include <CLI/CLI.hpp>
+#include <syslog.h>
 
 #include "daemon/data_command_line.h"
 #include "daemon/log/log.h"
+#include "daemon/log/systemd.h"
 #include "daemon/run.h"
 
 namespace {
@@ -18,24 +20,51 @@ int report(const arbiter::Error& failure) {
   if (arbiter::daemon::log_is_json()) {
     arbiter::daemon::log_error(failure.message);
   } else {
-    std::fputs((is_rendered ? failure.message : "arbiterd: " + failure.message + "\n").c_str(),
-               stderr);
+    const std::string text = is_rendered ? failure.message : "arbiterd: " + failure.message + "\n";
+    std::fputs(arbiter::daemon::with_priority(LOG_ERR, text).c_str(), stderr);
   }
   return failure.code == ErrorCode::kIo || failure.code == ErrorCode::kCorrupt ? kFailed
                                                                                : kBadInput;
 }
 
-arbiter::Status run_from_config(const std::string& path, bool start_log,
-                                const std::optional<std::string>& join) {
-  if (path.empty()) return arbiter::invalid("give --dev or --config FILE; --help says more");
-  ARBITER_ASSIGN(arbiter::daemon::Settings settings, arbiter::daemon::read_config_file(path));
-  settings.start_log = start_log;
-  if (join) {
-    const auto address = arbiter::host::Address::parse(*join);
+struct ConfigFlags {
+  std::string path;
+  bool only_validates = false;
+  bool start_log = false;
+  std::optional<std::string> join;
+};
+
+/// Gives `--config`.
+CLI::Option* add_config_flags(CLI::App& app, ConfigFlags& flags) {
+  CLI::Option* config = app.add_option("--config", flags.path,
+                                       "Run as this TOML file says; `arbiter init` writes one")
+                            ->type_name("FILE");
+  app.add_flag("--validate", flags.only_validates,
+               "Only check the settings and the files that they name; the arbiter may run")
+      ->needs(config);
+  app.add_option("--join", flags.join,
+                 "Set the data aside, and start from a certified snapshot of this arbiter")
+      ->type_name("HOST:PORT")
+      ->needs(config);
+  app.add_flag("--start-log", flags.start_log,
+               "Where etcd has no log, start one that goes on from our last round")
+      ->needs(config);
+  return config;
+}
+
+arbiter::Status run_from_config(const ConfigFlags& flags) {
+  if (flags.path.empty()) return arbiter::invalid("give --dev or --config FILE; --help says more");
+  ARBITER_ASSIGN(arbiter::daemon::Settings settings, arbiter::daemon::read_config_file(flags.path));
+  settings.start_log = flags.start_log;
+  if (flags.join) {
+    const auto address = arbiter::host::Address::parse(*flags.join);
     if (!address) return address.error().at("--join");
     settings.join = *address;
   }
-  return arbiter::daemon::run(settings);
+  if (!flags.only_validates) return arbiter::daemon::run(settings);
+  ARBITER_TRY(arbiter::daemon::validate(settings));
+  std::puts("the settings are valid");
+  return {};
 }
 
 void add_size_flags(CLI::App& app, CLI::Option* dev, arbiter::daemon::Settings& settings) {
@@ -87,9 +116,7 @@ int exit_status(const arbiter::Status& outcome) {
 int main(int argc, char** argv) {
   using arbiter::daemon::Settings;
   Settings settings;
-  std::string config;
-  bool start_log = false;
-  std::optional<std::string> join;
+  ConfigFlags config;
   std::string rules;
   std::string genesis;
   std::string http_listen;
@@ -102,17 +129,7 @@ int main(int argc, char** argv) {
   app.set_version_flag("--version", "arbiterd " ARBITERD_VERSION);
   CLI::Option* dev =
       app.add_flag("--dev", settings.dev, "Run one arbiter, which makes its own key and genesis");
-  CLI::Option* from_config =
-      app.add_option("--config", config, "Run as this TOML file says; `arbiter init` writes one")
-          ->type_name("FILE")
-          ->excludes(dev);
-  app.add_option("--join", join,
-                 "Set the data aside, and start from a certified snapshot of this arbiter")
-      ->type_name("HOST:PORT")
-      ->needs(from_config);
-  app.add_flag("--start-log", start_log,
-               "Where etcd has no log, start one that goes on from our last round")
-      ->needs(from_config);
+  CLI::Option* from_config = add_config_flags(app, config)->excludes(dev);
   const auto add_text = [&](const char* name, std::string& value, const char* kind,
                             const char* help) {
     app.add_option(name, value, help)
@@ -162,5 +179,5 @@ int main(int argc, char** argv) {
     }
     return exit_status(arbiter::daemon::run(settings));
   }
-  return exit_status(run_from_config(config, start_log, join));
+  return exit_status(run_from_config(config));
 }

@@ -89,7 +89,55 @@ void show_warnings(const std::string& rendered) {
   std::fputs(rendered.c_str(), stderr);
 }
 
+struct Inputs {
+  host::Address address;
+  DevFiles files;                    ///< With `dev`.
+  std::optional<Identity> identity;  ///< Without.
+};
+
+Result<Inputs> read_inputs(const Settings& settings) {
+  Inputs inputs;
+  ARBITER_ASSIGN(inputs.address, host::Address::parse(settings.listen));
+  std::vector<host::Address> addresses{inputs.address};
+  if (settings.http && settings.http->listen) addresses.push_back(*settings.http->listen);
+  for (const host::Address& one : addresses) ARBITER_TRY(check_is_private(settings, one));
+  if (settings.start_log && !settings.etcd)
+    return invalid("--start-log needs [etcd] in the settings");
+
+  if (settings.dev) {
+    ARBITER_ASSIGN(inputs.files, read_dev_files(settings));
+    if (inputs.files.rules) show_warnings(inputs.files.rules->warnings);
+    return inputs;
+  }
+  Result<Identity> identity = read_identity(settings);
+  if (!identity) return as_bad_settings(identity.error());
+  const ledger::Genesis& genesis = identity->network.genesis;
+  for (const host::Address& one : addresses)
+    ARBITER_TRY(check_callers_are_known(settings, one, genesis));
+  if (settings.upkeep.retention_ms)
+    ARBITER_TRY(check_retention(*settings.upkeep.retention_ms, genesis));
+  inputs.identity = *std::move(identity);
+  return inputs;
+}
+
+/// With peers, the rounds can be had again. Without, a new database would be of no use.
+Status check_has_its_ledger(const Settings& settings, const host::MarkFile& mark) {
+  std::error_code failure;
+  if (mark.mark().round_id == 0 || !settings.peers.empty() || settings.join ||
+      std::filesystem::exists(settings.data / "db", failure) || failure)
+    return {};
+  return invalid(
+      "{} holds no ledger, but this arbiter's key has signed round {}: is that the right folder? "
+      "If so, restore the latest data, or go on as a new network with `arbiter fork --backup`.",
+      host::display_name(settings.data), mark.mark().round_id);
+}
+
 }  // namespace
+
+Status validate(const Settings& settings) {
+  const Result<Inputs> inputs = read_inputs(settings);
+  return inputs ? Status() : inputs.error();
+}
 
 Status run(const Settings& settings) {
   // A closed log or a limit on file size is an error to handle, not a reason to die.
@@ -98,24 +146,10 @@ Status run(const Settings& settings) {
   if (!settings.dev) std::signal(SIGHUP, SIG_IGN);  // Until it means "read the certificates".
   ARBITER_TRY(start_log(settings.log_level, settings.log_format));
   capture_library_logs();
-  ARBITER_ASSIGN(const host::Address address, host::Address::parse(settings.listen));
-  std::vector<host::Address> addresses{address};
-  if (settings.http && settings.http->listen) addresses.push_back(*settings.http->listen);
-  for (const host::Address& one : addresses) ARBITER_TRY(check_is_private(settings, one));
-  if (settings.start_log && !settings.etcd)
-    return invalid("--start-log needs [etcd] in the settings");
 
   // All that can be refused without touching the data folder comes first.
-  DevFiles files;
-  std::optional<Identity> identity;
-  if (settings.dev) {
-    ARBITER_ASSIGN(files, read_dev_files(settings));
-    if (files.rules) show_warnings(files.rules->warnings);
-  } else {
-    ARBITER_ASSIGN(identity, read_identity(settings));
-    for (const host::Address& one : addresses)
-      ARBITER_TRY(check_callers_are_known(settings, one, identity->network.genesis));
-  }
+  ARBITER_ASSIGN(Inputs inputs, read_inputs(settings));
+  auto& [address, files, identity] = inputs;
   ARBITER_ASSIGN(const std::unique_ptr<Server> server,
                  Server::listen(address, settings.tls, settings.limits, !settings.peers.empty()));
   ARBITER_ASSIGN(const std::unique_ptr<HttpServer> http, open_http(settings, address));
@@ -125,11 +159,12 @@ Status run(const Settings& settings) {
   ARBITER_ASSIGN(const host::Descriptor lock, host::lock_folder(settings.data));
   if (settings.dev) {
     ARBITER_ASSIGN(identity, dev_identity(settings, std::exchange(files, {})));
+    if (settings.upkeep.retention_ms)
+      ARBITER_TRY(check_retention(*settings.upkeep.retention_ms, identity->network.genesis));
   }
   identity->network.max_engine_version = settings.max_engine_version;
-  if (settings.upkeep.retention_ms)
-    ARBITER_TRY(check_retention(*settings.upkeep.retention_ms, identity->network.genesis));
   ARBITER_ASSIGN(host::MarkFile mark, open_mark(*identity));
+  ARBITER_TRY(check_has_its_ledger(settings, mark));
   if (settings.join) ARBITER_TRY(join_from_snapshot(settings, identity->network));
   ARBITER_ASSIGN(const std::unique_ptr<Store> store, open_store(settings));
   const bool has_company = settings.etcd || !settings.peers.empty();

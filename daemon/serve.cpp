@@ -10,6 +10,7 @@
 #include "daemon/governance/parity_clerk.h"
 #include "daemon/governance/rules_reloader.h"
 #include "daemon/log/log.h"
+#include "daemon/log/systemd.h"
 #include "daemon/monitoring/monitor.h"
 #include "daemon/page/page.h"
 #include "daemon/upkeep/pruner.h"
@@ -88,6 +89,7 @@ void announce(const Settings& settings, const storage::History& history,
 void wait_for_last_signal(boost::asio::signal_set& signals, Monitor& monitor) {
   signals.async_wait([&](const boost::system::error_code& cancelled, int number) {
     if (cancelled || number != SIGHUP) return;
+    log_info("SIGHUP: any certificates are read again. Other settings change only at a restart");
     monitor.reload_certificates();
     wait_for_last_signal(signals, monitor);
   });
@@ -158,6 +160,7 @@ Status serve(const Settings& settings, const Identity& identity, host::MarkFile&
         fmt::format("HTTP on {}://{}", settings.tls ? "https" : "http", http->address().text()));
   }
   announce(settings, chain.history(), *rounds.status(), server);
+  tell_systemd_started();
   wait_for_last_signal(signals, monitor);
   main_thread.run();
 

@@ -4,6 +4,7 @@
 
 #include <toml++/toml.h>
 
+#include "daemon/log/log.h"
 #include "engine/codec/fields.h"
 #include "engine/diagnostics/diagnostic.h"
 #include "host/files.h"
@@ -209,6 +210,7 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
   const codec::Value* http = fields.any("http");
   const codec::Value* limits = fields.any("limits");
   ARBITER_TRY(fields.finish());
+  ARBITER_TRY(check_log_settings(settings.log_level, settings.log_format));
 
   if (tls != nullptr) {
     ARBITER_ASSIGN(settings.tls, read_server_tls({*tls, "tls", folder}));
@@ -227,10 +229,16 @@ Result<Settings> parse_config(std::string_view text, const std::filesystem::path
 
 }  // namespace
 
+Error as_bad_settings(Error cause) {
+  if (cause.code == ErrorCode::kIo) cause.code = ErrorCode::kInvalid;
+  return cause;
+}
+
 Result<Settings> read_config_file(const std::filesystem::path& path) {
-  ARBITER_ASSIGN(const std::string text, host::read_text_file(path, kMaxConfigBytes));
-  Result<Settings> settings = parse_config(text, path.parent_path());
-  if (!settings) return settings.error().at(host::display_name(path));
+  const Result<std::string> text = host::read_text_file(path, kMaxConfigBytes);
+  if (!text) return as_bad_settings(text.error());
+  Result<Settings> settings = parse_config(*text, path.parent_path());
+  if (!settings) return as_bad_settings(settings.error().at(host::display_name(path)));
   return settings;
 }
 

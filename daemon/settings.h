@@ -44,6 +44,9 @@ struct Settings {
   std::optional<host::Address> join;
 };
 
+/// A file that the settings name, and that cannot be read, is their fault: no restart would help.
+Error as_bad_settings(Error cause);
+
 /// Its paths are relative to the file.
 Result<Settings> read_config_file(const std::filesystem::path& path);
 

@@ -62,6 +62,7 @@ Status copy_folder(const std::filesystem::path& from, const std::filesystem::pat
   std::error_code failure;
   for (std::filesystem::directory_iterator item(from, failure), end; !failure && item != end;
        item.increment(failure)) {
+    if (::access(item->path().c_str(), R_OK) != 0) return system_error(*item, "read");
     std::filesystem::copy(*item, to / item->path().filename(),
                           std::filesystem::copy_options::recursive, failure);
     if (failure) {

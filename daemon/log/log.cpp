@@ -4,8 +4,11 @@
 #include <atomic>
 
 #include <spdlog/logger.h>
+#include <spdlog/pattern_formatter.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
+#include <syslog.h>
 
+#include "daemon/log/systemd.h"
 #include "engine/codec/json.h"
 #include "engine/diagnostics/diagnostic.h"
 
@@ -16,6 +19,21 @@ constexpr std::array kSpdlogLevels = {spdlog::level::info, spdlog::level::warn, 
 constexpr const char* kTextPattern = "%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v";
 constexpr const char* kJsonPattern =
     R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l","message":%v})";
+
+/// `%*` in a pattern.
+struct SyslogPriority final : spdlog::custom_flag_formatter {
+  void format(const spdlog::details::log_msg& message, const std::tm&,
+              spdlog::memory_buf_t& out) override {
+    const int priority = message.level == spdlog::level::err    ? LOG_ERR
+                         : message.level == spdlog::level::warn ? LOG_WARNING
+                                                                : LOG_INFO;
+    fmt::format_to(std::back_inserter(out), "<{}>", priority);
+  }
+
+  std::unique_ptr<custom_flag_formatter> clone() const override {
+    return std::make_unique<SyslogPriority>();
+  }
+};
 
 struct Log {
   spdlog::logger logger{"arbiterd", std::make_shared<spdlog::sinks::stderr_color_sink_mt>()};
@@ -41,15 +59,23 @@ void write_message(spdlog::level::level_enum level, std::string_view message) {
 
 }  // namespace
 
-Status start_log(std::string_view level, std::string_view format) {
+Status check_log_settings(std::string_view level, std::string_view format) {
   if (format != "text" && format != "json")
     return invalid("the log format {} is not text or json", diagnostics::quote(format));
+  if (std::ranges::count(kLogLevels, level) == 0)
+    return invalid("the log level {} is not info, warning or error", diagnostics::quote(level));
+  return {};
+}
+
+Status start_log(std::string_view level, std::string_view format) {
+  ARBITER_TRY(check_log_settings(level, format));
   Log& log = the_log();
   log.is_json = format == "json";
-  log.logger.set_pattern(log.is_json ? kJsonPattern : kTextPattern, spdlog::pattern_time_type::utc);
+  auto formatter = std::make_unique<spdlog::pattern_formatter>(spdlog::pattern_time_type::utc);
+  formatter->add_flag<SyslogPriority>('*').set_pattern(
+      std::string(is_heard_by_journal() ? "%*" : "") + (log.is_json ? kJsonPattern : kTextPattern));
+  log.logger.set_formatter(std::move(formatter));
   const auto* chosen = std::find(kLogLevels.begin(), kLogLevels.end(), level);
-  if (chosen == kLogLevels.end())
-    return invalid("the log level {} is not info, warning or error", diagnostics::quote(level));
   log.logger.set_level(kSpdlogLevels[chosen - kLogLevels.begin()]);
   return {};
 }

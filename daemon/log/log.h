@@ -12,6 +12,7 @@ namespace arbiter::daemon {
 inline constexpr std::array<std::string_view, 3> kLogLevels = {"info", "warning", "error"};
 
 /// `level` is one of kLogLevels, and `format` is `text` or `json`.
+Status check_log_settings(std::string_view level, std::string_view format);
 Status start_log(std::string_view level, std::string_view format);
 /// Then nothing but the log may write to standard error.
 bool log_is_json();

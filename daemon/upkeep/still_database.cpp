@@ -52,6 +52,10 @@ bool is_awaited(const std::filesystem::path& request) {
 Result<std::unique_ptr<StillDatabase>> StillDatabase::hold(const std::filesystem::path& data) {
   std::error_code failure;
   if (!std::filesystem::is_directory(data / "db", failure)) {
+    if (failure == std::errc::permission_denied) {
+      return invalid("{}: permission is denied; run this as the arbiter's user",
+                     host::display_name(data));
+    }
     return invalid("{} is no data folder: {}", host::display_name(data),
                    failure ? "db: " + failure.message() : "db is not a folder");
   }

@@ -10,7 +10,7 @@ FURTHER_SECTIONS = {
         "EXIT STATUS": {
             "0": "Done, or stopped by a signal",
             "1": "The port, the folder or the disk has failed it, or stored data is damaged",
-            "2": "Bad flags, settings, rules or genesis"},
+            "2": "Bad flags or settings, or a file that they name cannot be used"},
         "FILES": {
             "/etc/arbiterd/arbiterd.toml": "The service's settings, each explained",
             "/etc/arbiterd/genesis.json": "Its network, which `arbiter genesis` founds",

@@ -182,7 +182,7 @@ def test_each_damaged_file_is_named_and_nothing_of_it_is_served(start_daemon, ap
     found = complaint("check", status=1)
     *damaged, advice = found.splitlines()
     assert len(damaged) == len(tables) >= 2 and contents(DATA) == before
-    assert "restore a sound backup" in advice
+    assert "use a sound backup" in advice
     assert all(str(table) in found for table in tables)
 
     daemon = start_daemon()

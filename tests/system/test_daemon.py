@@ -1,11 +1,16 @@
 """Starting and stopping arbiterd."""
 
 import json
+import os
+import re
 import resource
+import socket
+import subprocess
 
 import pytest
 
-from programs import ROOT, run
+from programs import BIN, PATIENCE_S, ROOT, run
+from test_forks import lone_network
 
 RULES = 'rule Count { guard: tool == "count" effects: state.add("n", by=1) }\n'
 DEV = ("--dev", "--listen", "127.0.0.1:0")
@@ -79,15 +84,19 @@ def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter
     for old, new, cause in [
         ("queue_limit", "queue_limt", 'unknown field "queue_limt"'),
         ("65536", '"many"', "queue_limit: expected an integer"),
-        ('data = "data"', "data = data", "line 11"),
+        ('data = "data"', "data = data", "line 13"),
         ('retention = "forever"', "retention = 90d", 'name = "text"'),
         ('retention = "forever"', 'retention = "1h"', 'keep at least "1d"'),
         ("# caller_rate", "caller_rate", "caller_rate belongs under a line [limits]"),
+        ('"info"', '"debug"', 'config.toml: the log level "debug"'),
+        ('"arbiter.key"', '"."', "Is a directory"),
         ('key = "arbiter.key"', "", "key: this field is required"),
-        ('"arbiter.key"', '"../../other/node0/arbiter.key"', "is not an arbiter in"),
     ]:
         config.write_text(sample.replace(old, new))
         assert cause in refused("--config", config)
+        assert cause in refused("--config", config, "--validate")
+    config.write_text(sample.replace('"arbiter.key"', '"../../other/node0/arbiter.key"'))
+    assert "is not an arbiter in" in refused("--config", config)
     config.write_text("x = 1")
     settings = refused("--config", config).split("the fields are ")[1].strip().split(", ")
     # The others are tables, are required, or have a meaning in a table too.
@@ -99,6 +108,42 @@ def test_the_sample_config_runs_and_its_mistakes_are_named(start_daemon, arbiter
     receipt = start_daemon("--config", config).run(
         "admit", "--key", "net/caller.key", "--json", "--receipts", "tool=search")
     arbiter("verify", "--genesis", "net/genesis.json", "-", stdin=receipt.stdout)
+    assert run("arbiterd", "--config", config, "--validate").stdout == "the settings are valid\n"
+
+
+def test_a_mistyped_data_folder_gets_no_database(site, workplace):
+    network = lone_network(site)
+    [node] = network.nodes
+    network.add(node, 1)
+    node.kill()
+    node.config.write_text(node.config.read_text().replace('data = "data"', 'data = "dta"'))
+    assert "is that the right folder?" in refused("--config", node.config)
+    assert not list(node.folder.glob("dta/*"))
+
+
+def test_systemd_hears_of_the_start_and_of_each_lines_priority(start_daemon, workplace):
+    def as_journal(path):
+        path.touch()
+        return os.environ | {"JOURNAL_STREAM": f"{path.stat().st_dev}:{path.stat().st_ino}",
+                             "NOTIFY_SOCKET": f"@arbiterd-test-{os.getpid()}"}
+
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0arbiterd-test-{os.getpid()}")
+        manager.settimeout(PATIENCE_S)
+        journal = as_journal(workplace / "arbiterd-0.log")
+        daemon = start_daemon(env=journal)
+        assert manager.recv(100) == b"READY=1"
+        levels = {tuple(re.match(r"(<\d>)\S+ (\w+)", line).groups())
+                  for line in daemon.log().splitlines()}
+        assert levels == {("<6>", "info"), ("<4>", "warning")}
+        assert "<6>" not in start_daemon("--data", "other", env=journal).log()
+
+    (workplace / "bad.kappa").write_text("rule")
+    with open("refusal", "w") as stream:
+        subprocess.run([BIN / "arbiterd", *DEV, "--rules", "bad.kappa"], stderr=stream,
+                       env=as_journal(workplace / "refusal"), timeout=PATIENCE_S)
+    lines = (workplace / "refusal").read_text().splitlines()
+    assert len(lines) > 1 and all(line.startswith("<3>") for line in lines)
 
 
 @pytest.mark.parametrize("lost", ["db/*.log", "db/*", "arbiter.key.signed"])
