@@ -75,13 +75,13 @@ def test_an_envelope_counts_once_in_time_and_on_its_own_network(api, site, netwo
     assert nodes[0].value('state.get("sum")') == 8
 
 
-def make_certificate(name, authority=None):
+def make_certificate(name, authority=None, host="IP:127.0.0.1"):
     """Gives the settings for `name`, whose certificate is its own authority by default."""
     issuer = ["-CA", authority["cert"], "-CAkey", authority["key"]] if authority else []
     files = {"cert": os.path.abspath(f"{name}.pem"), "key": os.path.abspath(f"{name}.key")}
     subprocess.run(
         ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-         "-nodes", "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1", *issuer,
+         "-nodes", "-subj", f"/CN={name}", "-addext", f"subjectAltName={host}", *issuer,
          "-keyout", files["key"], "-out", files["cert"]], check=True, capture_output=True)
     return {**files, "ca": (authority or files)["cert"]}
 

@@ -11,6 +11,7 @@ import pytest
 
 from installed import start_nginx
 from programs import ROOT
+from test_network_trust import make_certificate
 from web import fetch
 
 DETAIL = "no\r\nSet-Cookie: a=%41 " + "é" * 2000
@@ -42,9 +43,12 @@ def front(request, start_daemon, site, service):
     # A window that cannot end within the test.
     daemon = start_daemon(*getattr(request, "param", ()),
                           rules=rules.replace("3600000", str(10**15)))
+    return front_of(daemon, site, service, (ROOT / "examples" / "nginx.conf").read_text())
+
+
+def front_of(daemon, site, service, config):
     port = site.ports.take()
-    config = (ROOT / "examples" / "nginx.conf").read_text()
-    for old, new in [("127.0.0.1:7520", daemon.http.removeprefix("http://")),
+    for old, new in [("127.0.0.1:7520", daemon.http.split("//")[1]),
                      (":8080;", f":{port};"), (":8000;", f":{service.port};"),
                      ("/etc/nginx/htpasswd", "htpasswd")]:
         assert old in config
@@ -110,3 +114,18 @@ def test_a_detail_stays_one_short_header_and_a_dry_run_records_nothing(start_dae
                   headers={**headers, "X-Arbiter-Tool": "network.exit"})
     assert reply.headers["X-Arbiter-Reason"] == "invalid_argument"
     assert daemon.json("ledger") == []
+
+
+@pytest.mark.parametrize("trusted, status", [("ours", 200), ("other", 500)])
+def test_the_commented_lines_reach_an_arbiter_over_tls(trusted, status, site, service, arbiter,
+                                                       start_daemon):
+    files = {name: make_certificate(name, host="DNS:localhost") for name in ("ours", "other")}
+    arbiter("init", "--dir", "net", "--rules", "examples/nginx.kappa", "--callers", "vouched",
+            "--base-port", site.ports.take_for_arbiters())
+    with open("net/node0/config.toml", "a") as settings:
+        settings.write('[tls]\ncert = "{cert}"\nkey = "{key}"\n'.format(**files["ours"]))
+    config = (ROOT / "examples" / "nginx.conf").read_text().replace("# proxy_ssl", "proxy_ssl")
+    config = config.replace("http://arbiter/", "https://arbiter/")
+    config = config.replace("/etc/arbiterd/tls.crt", files[trusted]["cert"])
+    front_of(start_daemon("--config", "net/node0/config.toml"), site, service, config).ask(
+        "/", status)
