@@ -158,35 +158,40 @@ class Fold::Run : vm::Host {
   }
 
   Outcome check(Value proposed) {
-    std::optional<uint64_t> bytes;
+    const int64_t fuel = machine_.fuel;
+    Failure refusal = error_of("the state would not survive canonical JSON");
     try {
-      bytes = keeper_.check(proposed);
+      if (const std::optional<uint64_t> bytes = keeper_.check(proposed)) return check_size(*bytes);
+      refusal.message += host_.explains_states ? ", and is too large to say where"
+                                               : "; `arbiter fold run` names the path";
     } catch (const vm::OutOfFuel&) {
-      return Failure{Failure::Cause::kFuel};
+      refusal = {Failure::Cause::kFuel};
     }
-    if (!bytes) return error_of(explain(proposed));
-    if (*bytes <= limits_.max_state_bytes) return std::nullopt;
-    return error_of(fmt::format("the state would be {} bytes of JSON, and this fold may have {}",
-                                *bytes, limits_.max_state_bytes));
+    // The keeper stops at its first fault, in an order that follows addresses. So how far it came
+    // must not show: that work is free, and a fault is named whether or not the fuel reached it.
+    if (host_.explains_states) refusal = find_fault(proposed).value_or(refusal);
+    machine_.fuel = fuel;
+    return refusal;
   }
 
-  std::string explain(Value refused) {
-    std::string cause = "the state would not survive canonical JSON";
-    if (!host_.explains_states) return cause + "; `arbiter fold run` names the path";
+  Outcome check_size(uint64_t bytes) const {
+    if (bytes <= limits_.max_state_bytes) return std::nullopt;
+    return error_of(fmt::format("the state would be {} bytes of JSON, and this fold may have {}",
+                                bytes, limits_.max_state_bytes));
+  }
+
+  /// Nothing if the state has none, or is too large to search.
+  Outcome find_fault(Value state) try {
     // Enough for any state within the limit, and not for one text under a million keys.
     const uint64_t ample = 64 * (std::min<uint64_t>(limits_.max_state_bytes, 1 << 30) + 1024);
-    const int64_t fuel = std::exchange(machine_.fuel, static_cast<int64_t>(ample));
-    try {
-      const auto json =
-          library::to_canonical_json(machine_, refused, "state", library::JsonUse::kState);
-      if (!json) cause = json.error().message;
-    } catch (const vm::OutOfFuel&) {
-      cause += ", and is too large";
-    } catch (const vm::Raised&) {
-      cause += ", and is too large";
-    }
-    machine_.fuel = fuel;
-    return cause;
+    machine_.fuel = static_cast<int64_t>(ample);
+    const auto json =
+        library::to_canonical_json(machine_, state, "state", library::JsonUse::kState);
+    return json ? Outcome() : error_of(json.error().message);
+  } catch (const vm::OutOfFuel&) {
+    return std::nullopt;
+  } catch (const vm::Raised&) {
+    return std::nullopt;
   }
 
   const FoldLimits limits_;

@@ -1,5 +1,7 @@
 #include "tests/fuzz/lua_trial.h"
 
+#include <fmt/format.h>
+
 #include "engine/codec/json.h"
 #include "engine/echolua/fold.h"
 #include "engine/echolua/script.h"
@@ -32,7 +34,12 @@ struct Seen {
   }
   void must_equal(const Seen& other) const {
     if (lacked_memory || other.lacked_memory) return;
-    ARBITER_INVARIANT(texts == other.texts && fuel == other.fuel);
+    const bool are_equal = texts == other.texts && fuel == other.fuel;
+    if (!are_equal) {
+      for (const Seen* run : {this, &other})
+        fmt::print(stderr, "With {} fuel:\n{}\n", run->fuel, fmt::join(run->texts, "\n"));
+    }
+    ARBITER_INVARIANT(are_equal);
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <random>
+#include <set>
 
 #include <gmock/gmock.h>
 
@@ -118,6 +119,21 @@ TEST(Fold, AStepThatFailsSaysWhyAndChangesNothing) {
   }
 }
 
+TEST(Fold, ARefusalDoesNotDependOnWhichFaultIsMetFirst) {
+  const std::string setup = R"(local long = ("é"):rep(1000))";
+  for (const uint64_t fuel : {2000, 1'000'000}) {
+    std::set<std::pair<std::string, uint64_t>> outcomes;
+    for (const char* fields : {"a = print, b = long, c = long", "b = long, c = long, a = print"}) {
+      Fold fold = opened(fold_of(fmt::format("state.x = {{ {} }}", fields), setup),
+                         {.fuel_per_entry = fuel});
+      const std::string message = step(fold).value_or(vm::Failure()).message;
+      EXPECT_THAT(message, HasSubstr("state.x.a"));
+      outcomes.emplace(message, fold.fuel_used());
+    }
+    EXPECT_EQ(outcomes.size(), 1);
+  }
+}
+
 TEST(Fold, ALocalsNameCannotReachTheState) {
   EXPECT_EQ(state_after("state = select(2, pcall(function() local secret return secret.x end))"),
             R"("attempt to index a nil value")");
@@ -186,9 +202,7 @@ TEST(Fold, SplittingAWindowAnywhereGivesTheSameState) {
       ASSERT_EQ(*split.state_json(), *whole.state_json());
       ASSERT_EQ(failure.has_value(), verdict == "bad") << (failure ? render(*failure) : verdict);
       ASSERT_EQ(*whole.state_json(), failure ? before : verdict);
-      if (!failure) {
-        ASSERT_EQ(whole.fuel_used() - split.fuel_used(), fuel_lead);
-      }
+      ASSERT_EQ(whole.fuel_used() - split.fuel_used(), fuel_lead);
       ++(failure ? refused : kept);
     }
   }

@@ -132,8 +132,7 @@ def http_connections(lab, count):
     lab.use_own_daemon()
     connections = [connect(lab.daemon.http) for _ in range(count)]
     try:
-        # Once the last is answered, all have been accepted.
-        for connection in connections[-1], *connections:
+        for connection in *connections, connections[0]:
             send(connection, "/v1/status")
             receive(connection)
         return Outcome(True, "")
