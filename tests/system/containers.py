@@ -16,6 +16,7 @@ from pathlib import Path
 from cluster import Server, etcd_environment
 from namespaces import SUBNET, Bridge, tool
 from programs import PATIENCE_S, ROOT
+from sanitizers import REPORTS
 
 
 class Image:
@@ -41,6 +42,8 @@ class Container(Server):
             assert place.startswith(("/run/", "/var/lib/")), "only those two are the container's"
             steps += [f"mkdir {place}", f"mount -n --bind {shlex.quote(str(folder))} {place}"]
             steps += [f"mount -no remount,bind,ro {place}"] if is_read_only else []
+        if REPORTS in os.environ:
+            steps += [f'mount -n --bind "${REPORTS}" "${REPORTS}"']
         steps += [f"mount -no remount,bind,ro {place}" for place in ("/", "/run", "/var/lib")]
         steps += ["cd /", 'exec setpriv --no-new-privs --bounding-set=-all "$@"']
         launcher = (*host.launcher, "unshare", "--mount", "sh", "-ec", "\n".join(steps), name)

@@ -9,6 +9,7 @@ import subprocess
 from programs import BIN, PATIENCE_S, ROOT
 
 SANITIZER = os.environ.get("ARBITERD_SANITIZED")
+REPORTS = "ARBITERD_TEST_REPORTS"
 PRESETS = {"address": "sanitize", "thread": "thread"}
 RAW_FRAME = re.compile(r"<null> <null> \(([\w-]+)\+(0x[0-9a-f]+)\).*")
 
@@ -59,7 +60,7 @@ class Reports:
             # It would look names up before it writes, and a kill in those seconds would lose all.
             # So `take` applies the suppressions that name a function, and alone decides.
             options["TSAN_OPTIONS"] += ":symbolize=0:exitcode=0"
-        return options
+        return options | {REPORTS: str(self.folder)}
 
     def take(self):
         """All that is new, as one text."""
