@@ -23,23 +23,27 @@ export const MAX_GAP_MS = 10000;
  * @property {number} p99_ms
  */
 
-/** @param {string} text In Prometheus's text format. @returns {Scrape} */
+/**
+ * A metric's values, by one of its labels.
+ * @param {string} text In Prometheus's text format.
+ * @param {string} metric
+ * @param {string} label
+ * @returns {[string, number][]}
+ */
+function samples(text, metric, label) {
+  const line = new RegExp(`^arbiterd_${metric}\\{.*${label}="([^"]*)".*\\} (\\S+)`, "gm");
+  return [...text.matchAll(line)].map(([, key, value]) => [key, Number(value)]);
+}
+
+/** @param {string} text @returns {Scrape} */
 function parseScrape(text) {
-  const scrape = { time_ms: Date.now(), decisions: new Map(), limited: new Map(),
-    buckets: new Map() };
-  for (const [, reason, value] of text.matchAll(
-    /^arbiterd_decisions_total\{.*reason="([^"]*)".*\} (\S+)/gm)) {
-    scrape.decisions.set(reason, Number(value));
-  }
-  for (const [, limit, value] of text.matchAll(
-    /^arbiterd_limited_total\{.*limit="([^"]*)".*\} (\S+)/gm)) {
-    scrape.limited.set(limit, Number(value));
-  }
-  for (const [, bound, value] of text.matchAll(
-    /^arbiterd_admission_duration_seconds_bucket\{.*le="([^"]*)".*\} (\S+)/gm)) {
-    scrape.buckets.set(bound === "+Inf" ? Infinity : Number(bound), Number(value));
-  }
-  return scrape;
+  return {
+    time_ms: Date.now(),
+    decisions: new Map(samples(text, "decisions_total", "reason")),
+    limited: new Map(samples(text, "limited_total", "limit")),
+    buckets: new Map(samples(text, "admission_duration_seconds_bucket", "le")
+      .map(([bound, total]) => [bound === "+Inf" ? Infinity : Number(bound), total])),
+  };
 }
 
 /**
