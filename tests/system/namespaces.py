@@ -28,8 +28,8 @@ def is_isolated():
     return os.environ.get(OUTER, own_namespace()) != own_namespace()
 
 
-def tool(name):
-    return shutil.which(name, path=TOOL_PATH) or pytest.skip(f"{name} is not installed")
+def tool(name, path=TOOL_PATH):
+    return shutil.which(name, path=path) or pytest.skip(f"{name} is not installed")
 
 
 def run_isolated(request, timeout_s):

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,11 +13,8 @@ from cluster import Server, etcd_environment, eventually
 from programs import PATIENCE_S, ROOT
 from test_deploy import DEPLOY, RULES, call
 
-TOOL_PATH = os.pathsep.join([str(ROOT / "build/containers/bin"), os.environ["PATH"]])
-
-
-def tool(name):
-    return shutil.which(name, path=TOOL_PATH) or pytest.skip(f"{name} is not installed")
+tool = partial(namespaces.tool,
+               path=os.pathsep.join([str(ROOT / "build/containers/bin"), os.environ["PATH"]]))
 
 
 def test_compose_reads_its_file_and_finds_what_it_mounts():
